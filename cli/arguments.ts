@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { UsageError } from '../shared/errors.ts';
-import { runOptionsSchema } from '../shared/steps/run.ts';
+import { UsageError } from '../shared/base/errors.ts';
+import { runOptionsSchema } from '../shared/lake/run.ts';
 
 export function requireFile(file: string): void {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`There is no file ${file}.`);

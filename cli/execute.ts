@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
-import { DefinitionError, MillraceError, UsageError } from '../shared/errors.ts';
-import { clearProgress, tell } from './output/terminal.ts';
+import { DefinitionError, MillraceError, UsageError } from '../shared/base/errors.ts';
+import { clearProgress, printError } from './output/terminal.ts';
 import { createProgram } from './program.ts';
 
 /** Runs one command line, and gives its exit code. Only a bug is thrown. */
@@ -15,7 +15,7 @@ export async function execute(args: string[]): Promise<number> {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const isSystemFault = error instanceof Error && 'syscall' in error;
     if (!(error instanceof MillraceError || isSystemFault)) throw error;
-    tell(error instanceof DefinitionError ? error.message : `error: ${error.message}`);
+    printError(error instanceof DefinitionError ? error.message : `error: ${error.message}`);
     return error instanceof UsageError || error instanceof DefinitionError ? 2 : 1;
   } finally {
     clearProgress();

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { stopSpark } from '../shared/engine/spark/in-use.ts';
+import { stopSpark } from '../shared/engine/spark/open-engines.ts';
 import { execute } from './execute.ts';
 
 // A reader such as `head` has seen enough.

@@ -6,13 +6,13 @@ import { Workspace } from '../shared/workspace.ts';
 import { showProgress } from './output/terminal.ts';
 
 /** The flags that every command takes. */
-export interface Where {
+export interface LocationFlags {
   project: string;
   lake?: string;
 }
 
 export function withWorkspace<T>(
-  where: Where,
+  where: LocationFlags,
   work: (workspace: Workspace) => Promise<T>,
   loaded?: Project,
 ): Promise<T> {
@@ -29,7 +29,7 @@ export function withWorkspace<T>(
 
 /** For work that must leave the project's lake alone. */
 export async function withScratchLake<T>(
-  { project }: Where,
+  { project }: LocationFlags,
   work: (workspace: Workspace) => Promise<T>,
   loaded?: Project,
 ): Promise<T> {

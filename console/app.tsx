@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Outline } from '../shared/serve/console/replies.ts';
+import type { Navigation } from '../shared/serve/console/replies.ts';
 import { useAddress } from './data/address.ts';
 import { LiveContext, usePolling } from './data/live.ts';
 import { useJson } from './data/use-json.ts';
@@ -13,13 +13,13 @@ import { Empty, Loaded, Notice } from './parts/states.tsx';
 import { Sidebar } from './sidebar.tsx';
 
 export function App(): JSX.Element {
-  return <Loaded from={useJson<Outline>('console/outline')}>{(first) => <Shell first={first} />}</Loaded>;
+  return <Loaded from={useJson<Navigation>('console/outline')}>{(first) => <Shell first={first} />}</Loaded>;
 }
 
-function Shell({ first }: { first: Outline }): JSX.Element {
+function Shell({ first }: { first: Navigation }): JSX.Element {
   const live = usePolling(first.role === 'operator');
   const outline =
-    useJson<Outline>(live.revision > 0 ? 'console/outline' : undefined, live.revision).data ?? first;
+    useJson<Navigation>(live.revision > 0 ? 'console/outline' : undefined, live.revision).data ?? first;
   const asked = useAddress();
   const [pipeline] = outline.pipelines;
   const home = pipeline ? ['pipelines', pipeline.name] : ['views'];
@@ -45,7 +45,7 @@ function Shell({ first }: { first: Outline }): JSX.Element {
   );
 }
 
-function Page({ outline, address }: { outline: Outline; address: string[] }): JSX.Element {
+function Page({ outline, address }: { outline: Navigation; address: string[] }): JSX.Element {
   const [section, name, tab] = address;
   const pipeline = outline.pipelines.find((each) => each.name === name);
   if (section === 'pipelines' && pipeline) return <PipelinePage key={name} pipeline={pipeline} tab={tab} />;

@@ -10,14 +10,14 @@ import {
   Workflow,
 } from 'lucide-preact';
 import type { JSX } from 'preact';
-import type { Outline } from '../shared/serve/console/replies.ts';
+import type { Navigation } from '../shared/serve/console/replies.ts';
 import { linkTo } from './data/address.ts';
 import { useLive } from './data/live.ts';
 import { switchTheme } from './data/theme.ts';
 import { IconButton } from './parts/controls.tsx';
 import { StatusIcon } from './parts/status.tsx';
 
-export function Sidebar({ outline, address }: { outline: Outline; address: string[] }): JSX.Element {
+export function Sidebar({ outline, address }: { outline: Navigation; address: string[] }): JSX.Element {
   const { active, refresh } = useLive();
   const isOperator = outline.role === 'operator';
   const link = (Icon: LucideIcon, label: string, to: string[], isBusy = false): JSX.Element => (

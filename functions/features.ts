@@ -1,6 +1,6 @@
 import { app } from '@azure/functions';
-import { onSignal } from '../shared/steps/signals/handlers.ts';
-import { signalFolder } from '../shared/steps/signals/signal.ts';
+import { onSignal } from '../shared/orchestration/handlers.ts';
+import { signalFolder } from '../shared/orchestration/signal.ts';
 import { blobTrigger } from './support/blob-trigger.ts';
 
 /** The stale feature tables and models are computed. */

@@ -1,6 +1,6 @@
 import { app } from '@azure/functions';
-import { onSignal } from '../shared/steps/signals/handlers.ts';
-import { signalFolder } from '../shared/steps/signals/signal.ts';
+import { onSignal } from '../shared/orchestration/handlers.ts';
+import { signalFolder } from '../shared/orchestration/signal.ts';
 import { blobTrigger } from './support/blob-trigger.ts';
 
 /** Ingest, for a run that the timer, a rerun or another pipeline's release starts. */

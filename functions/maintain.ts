@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { maintainOnTimer } from '../shared/ops/maintenance/on-timer.ts';
+import { maintainOnTimer } from '../shared/maintenance/on-timer.ts';
 import { handle } from './support/invoke.ts';
 
 /** Every hour: merges small files, and deletes what is no longer kept. */

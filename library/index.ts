@@ -3,16 +3,16 @@
 import type { Table } from 'apache-arrow';
 import { z } from 'zod';
 import { loadProject } from '../shared/catalog/project.ts';
-import { accepted } from '../shared/serve/accepted.ts';
+import { runOptionsSchema, type RunOptions as StepOptions } from '../shared/lake/run.ts';
 import { Reader } from '../shared/serve/reader.ts';
-import { findFor, viewerOf } from '../shared/serve/row-access.ts';
+import { resolveForViewer, viewerOf } from '../shared/serve/row-access.ts';
 import { columnNamed, filtersFor } from '../shared/serve/scan/filter.ts';
-import { runOptionsSchema, type RunOptions as StepOptions } from '../shared/steps/run.ts';
+import { validateInput } from '../shared/serve/validate-input.ts';
 import type { RunReport } from '../shared/steps/run-pipeline.ts';
 import { lakeOf } from '../shared/storage/lake-address.ts';
 import { Workspace } from '../shared/workspace.ts';
 
-export { MillraceError } from '../shared/errors.ts';
+export { MillraceError } from '../shared/base/errors.ts';
 export type { RunReport };
 
 export interface RunOptions extends StepOptions {
@@ -73,12 +73,12 @@ export async function openProject(dir = '.', { lake }: { lake?: string } = {}): 
 
 async function run(workspace: Workspace, { pipeline, dryRun, ...given }: RunOptions): Promise<RunReport[]> {
   const { runPipelines } = await import('../shared/steps/run-pipeline.ts');
-  return runPipelines(workspace, pipeline, { ...accepted(runOptionsSchema, given), dryRun });
+  return runPipelines(workspace, pipeline, { ...validateInput(runOptionsSchema, given), dryRun });
 }
 
 async function read(workspace: Workspace, table: string, options: ReadOptions): Promise<Table> {
-  const { columns: names, where = {}, limit, release, asUser } = accepted(readOptionsSchema, options);
-  const found = await findFor(viewerOf(asUser, table), new Reader(workspace, release), table);
+  const { columns: names, where = {}, limit, release, asUser } = validateInput(readOptionsSchema, options);
+  const found = await resolveForViewer(viewerOf(asUser, table), new Reader(workspace, release), table);
   const columns = names?.map((name) => columnNamed(found.columns, name)) ?? found.columns;
   const filters = [
     ...filtersFor(found.columns, Object.entries(where)),

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../shared/clock.ts';
+import { DAY_MS } from '../shared/base/clock.ts';
 import { Random } from './random.ts';
 import { dayFrom } from './sample-files.ts';
 

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../shared/clock.ts';
+import { DAY_MS } from '../shared/base/clock.ts';
 
 export interface SampleFile {
   source: string;

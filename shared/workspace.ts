@@ -1,14 +1,14 @@
-import { buildGraph } from './catalog/build-graph.ts';
-import type { Graph } from './catalog/graph.ts';
+import { type Clock, systemClock } from './base/clock.ts';
+import { type Environment, workerCount } from './base/settings.ts';
 import { loadProject, type Pipeline, type Project } from './catalog/project.ts';
-import { type Clock, systemClock } from './clock.ts';
+import { buildGraph } from './compiler/build-graph.ts';
+import type { Graph } from './compiler/graph.ts';
+import { readCachedGraph, writeCachedGraph } from './compiler/graph-cache.ts';
 import { DuckDb } from './engine/duckdb/connection.ts';
 import { DuckDbEngine } from './engine/duckdb/duckdb-engine.ts';
 import type { Engine } from './engine/engine.ts';
 import { openSpark } from './engine/spark/open.ts';
-import { keepGraph, keptGraph } from './lake/kept-graph.ts';
 import { Lake } from './lake/lake.ts';
-import { type Environment, laneCount } from './settings.ts';
 import { openStore } from './storage/open-store.ts';
 import type { Store } from './storage/store.ts';
 import { builtIn, loadTransformers } from './transformers/registry.ts';
@@ -27,7 +27,7 @@ export interface WorkspaceOptions {
 
 /** A project's definitions never change once loaded, so its graphs can outlive a workspace. */
 const graphs = new WeakMap<Project, Map<string, Graph>>();
-const unkept = new WeakSet<Graph>();
+const uncached = new WeakSet<Graph>();
 
 /** A project and its lake, open for one command or one invocation. The engine starts when first needed. */
 export class Workspace {
@@ -42,7 +42,7 @@ export class Workspace {
     readonly lake: Lake,
     readonly env: Environment,
     readonly progress: (message: string) => void,
-    /** The workspace of which this is a further lane. */
+    /** The workspace of which this is a further worker. */
     private readonly main?: Workspace,
   ) {}
 
@@ -78,10 +78,10 @@ export class Workspace {
   }
 
   /** This workspace, and as many more as can work beside it on its DuckDB. They close with it. */
-  lanes(): Workspace[] {
+  workers(): Workspace[] {
     const { project, lake, env, progress } = this;
     this.others ??= Array.from(
-      { length: laneCount(env) - 1 },
+      { length: workerCount(env) - 1 },
       () => new Workspace(project, lake, env, progress, this),
     );
     return [this, ...this.others];
@@ -120,17 +120,17 @@ export class Workspace {
   private async bind(pipelines: Pipeline[]): Promise<Graph> {
     const transformers = await this.transformers();
     // A project's own code may give other SQL with no definition changed.
-    const isKeepable = transformers === builtIn;
-    const kept = isKeepable && (await keptGraph(this.lake, this.project, pipelines));
+    const isCacheable = transformers === builtIn;
+    const kept = isCacheable && (await readCachedGraph(this.lake, this.project, pipelines));
     if (kept) return kept;
     const graph = await buildGraph(this.project, { ...(await this.embedded()), transformers }, pipelines);
-    if (isKeepable) unkept.add(graph);
+    if (isCacheable) uncached.add(graph);
     return graph;
   }
 
   /** For a step that has written to the lake anyway. A failure costs only the time of binding again. */
-  async keep(graph: Graph): Promise<void> {
-    if (unkept.delete(graph)) await keepGraph(this.lake, this.project, graph).catch(() => {});
+  async cacheGraph(graph: Graph): Promise<void> {
+    if (uncached.delete(graph)) await writeCachedGraph(this.lake, this.project, graph).catch(() => {});
   }
 
   /** Once the time is up, the running query and every later one of this work throw `reason`. */
@@ -155,7 +155,7 @@ export class Workspace {
   }
 
   async close(): Promise<void> {
-    for (const lane of this.others ?? []) await lane.close();
+    for (const worker of this.others ?? []) await worker.close();
     await (await this.remote?.catch(() => undefined))?.close();
     const started = await this.started?.catch(() => undefined);
     await started?.engine.close();

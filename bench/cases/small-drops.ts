@@ -1,7 +1,7 @@
 // Whether a lake slows with age. It runs in this process, so that calls to storage can be counted.
 
 import { loadProject } from '../../shared/catalog/project.ts';
-import { maintain } from '../../shared/ops/maintenance/maintain.ts';
+import { maintain } from '../../shared/maintenance/maintain.ts';
 import { runPipelines } from '../../shared/steps/run-pipeline.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
 import type { Store } from '../../shared/storage/store.ts';

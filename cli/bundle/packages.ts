@@ -1,12 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { UsageError } from '../../shared/errors.ts';
-import { tell } from '../output/terminal.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { printError } from '../output/terminal.ts';
 import { installedPackage, type Manifest, readManifest } from '../project/manifest.ts';
 import { npm } from '../project/npm.ts';
 import { isUnusedPackage } from './unused.ts';
 
-export interface Placed {
+export interface InstalledPackage {
   name: string;
   /** Where it is installed. */
   from: string;
@@ -21,10 +21,10 @@ const BUILT_FOR_AZURE = /linux-x64(-gnu|-glibc)?$/;
  * The installed production dependencies, each at a place where those that need it will find it.
  * A native binary for Azure that this machine lacks is fetched into `scratch`.
  */
-export function productionPackages(project: string, scratch: string): Placed[] {
-  const placed = new Map<string, Placed>();
+export function productionPackages(project: string, scratch: string): InstalledPackage[] {
+  const placed = new Map<string, InstalledPackage>();
   // Breadth first: a package's own needs are settled before anything is nested below it.
-  const queue: Placed[] = [{ name: 'The project', from: project, to: '.' }];
+  const queue: InstalledPackage[] = [{ name: 'The project', from: project, to: '.' }];
   for (const parent of queue) {
     for (const { name, from } of needsOf(parent, scratch)) {
       const visible = visibleFrom(parent.to, name, placed);
@@ -37,12 +37,16 @@ export function productionPackages(project: string, scratch: string): Placed[] {
   return [...placed.values()];
 }
 
-function visibleFrom(folder: string, name: string, placed: Map<string, Placed>): Placed | undefined {
+function visibleFrom(
+  folder: string,
+  name: string,
+  placed: Map<string, InstalledPackage>,
+): InstalledPackage | undefined {
   const found = placed.get(posix.join(folder, 'node_modules', name));
   return found || folder === '.' ? found : visibleFrom(posix.dirname(folder), name, placed);
 }
 
-function needsOf(parent: Placed, scratch: string): Omit<Placed, 'to'>[] {
+function needsOf(parent: InstalledPackage, scratch: string): Omit<InstalledPackage, 'to'>[] {
   const { dependencies = {}, optionalDependencies = {}, peerDependencies } = readManifest(parent.from) ?? {};
   const wanted = Object.entries({ ...peerDependencies, ...dependencies, ...optionalDependencies });
   return wanted.flatMap(([name, version]) => {
@@ -67,7 +71,7 @@ function runsOnAzure(manifest: Manifest | undefined): boolean {
 }
 
 function fetchPackage(name: string, version: string, scratch: string): string | undefined {
-  tell(`Fetching ${name}, which Azure needs.`);
+  printError(`Fetching ${name}, which Azure needs.`);
   const dependencies = { ...readManifest(scratch)?.dependencies, [name]: version };
   writeFileSync(join(scratch, 'package.json'), JSON.stringify({ dependencies }));
   // Without --force, npm refuses a package for another platform.

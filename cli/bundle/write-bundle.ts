@@ -1,9 +1,9 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { UsageError } from '../../shared/errors.ts';
+import { UsageError } from '../../shared/base/errors.ts';
 import { readManifest } from '../project/manifest.ts';
 import { inScratchFolder } from '../project/npm.ts';
-import { type Placed, productionPackages } from './packages.ts';
+import { type InstalledPackage, productionPackages } from './packages.ts';
 import { isUnusedFile } from './unused.ts';
 
 export const BUNDLE = '.bundle';
@@ -43,7 +43,7 @@ function appPaths(project: string): string[] {
   return [...needed, 'pipelines', 'transformers', '.funcignore'];
 }
 
-function packageFiles({ name, from, to }: Placed): { from: string; to: string }[] {
+function packageFiles({ name, from, to }: InstalledPackage): { from: string; to: string }[] {
   // A linked checkout holds far more than it would publish.
   const roots =
     name === 'millrace' ? ['package.json', 'LICENSE', ...(readManifest(from)?.files ?? [])] : ['.'];

@@ -3,12 +3,12 @@ import { allFeeds } from '../../shared/catalog/project.ts';
 import { landingFolder } from '../../shared/lake/landing.ts';
 import { lakeOf } from '../../shared/storage/lake-address.ts';
 import { startHost } from '../host/local-host.ts';
-import { type Where, withWorkspace } from '../open.ts';
-import { logLine, say } from '../output/terminal.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
+import { logLine, print } from '../output/terminal.ts';
 import { projectEntry } from '../project/entry.ts';
 
 /** Returns once the host is up. The process then lives until it is stopped. */
-export default function dev(options: Where & { port: number }): Promise<void> {
+export default function dev(options: LocationFlags & { port: number }): Promise<void> {
   return withWorkspace(options, async (workspace) => {
     await workspace.graph();
     const { store } = workspace.lake;
@@ -24,8 +24,8 @@ export default function dev(options: Where & { port: number }): Promise<void> {
       entry: projectEntry(workspace.project.dir),
     });
     followSchedules();
-    say(`Listening on ${url}`);
-    say(`The console is at ${url}/api/console`);
-    say(`Watching landing/<source>/ in ${store.location}. Stop with Ctrl+C.`);
+    print(`Listening on ${url}`);
+    print(`The console is at ${url}/api/console`);
+    print(`Watching landing/<source>/ in ${store.location}. Stop with Ctrl+C.`);
   });
 }

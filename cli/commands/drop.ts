@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
+import { UsageError } from '../../shared/base/errors.ts';
 import { findFeed } from '../../shared/catalog/project.ts';
-import { UsageError } from '../../shared/errors.ts';
-import { isPassedOver } from '../../shared/intake/files/passed-over.ts';
+import { isIgnoredFile } from '../../shared/lake/ignored-files.ts';
 import { dropFile, isWaiting } from '../../shared/lake/landing.ts';
 import { requireFile } from '../arguments.ts';
-import { type Where, withWorkspace } from '../open.ts';
-import { say, warn } from '../output/terminal.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
+import { print, warn } from '../output/terminal.ts';
 
-export default function drop(source: string, files: string[], options: Where): Promise<void> {
+export default function drop(source: string, files: string[], options: LocationFlags): Promise<void> {
   return withWorkspace(options, async ({ project, lake, progress }) => {
     const feed = findFeed(project, source);
     const names = files.map((file) => basename(file));
@@ -25,8 +25,8 @@ export default function drop(source: string, files: string[], options: Where): P
           `${basename(file)} replaces a file of that name which no run has taken in, so that one's rows are not loaded.`,
         );
       progress(`copying ${file}`);
-      say(await dropFile(lake, feed, basename(file), { file }));
-      if (isPassedOver(basename(file)))
+      print(await dropFile(lake, feed, basename(file), { file }));
+      if (isIgnoredFile(basename(file)))
         warn(`${basename(file)} is named like a temporary or hidden file, so it will not be loaded.`);
     }
   });

@@ -1,14 +1,14 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { messageOf, UsageError } from '../../shared/errors.ts';
-import { type Export, exportProject } from '../../shared/ops/export/export-project.ts';
-import type { Warehouse } from '../../shared/ops/export/t-sql.ts';
-import { EXPORT_MARK } from '../../shared/ops/export/tmdl.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
+import { type Export, exportProject } from '../../shared/serve/export/export-project.ts';
+import type { Warehouse } from '../../shared/serve/export/t-sql.ts';
+import { EXPORT_MARK } from '../../shared/serve/export/tmdl.ts';
 import { lakeAddress, lakeOf } from '../../shared/storage/lake-address.ts';
-import { type Where, withScratchLake, withWorkspace } from '../open.ts';
-import { say } from '../output/terminal.ts';
+import { type LocationFlags, withScratchLake, withWorkspace } from '../open.ts';
+import { print } from '../output/terminal.ts';
 
-type Options = Where & { target: Warehouse['kind']; lakehouse: string; out?: string };
+type Options = LocationFlags & { target: Warehouse['kind']; lakehouse: string; out?: string };
 
 export default async function exportViews(options: Options): Promise<void> {
   const warehouse = warehouseOf(options);
@@ -45,13 +45,13 @@ function save({ script, models }: Export, out: string, scriptName: string): void
       throw new UsageError(`${dir} was not written by export. Move it, or give another --out.`);
   }
   write(join(out, scriptName), script);
-  say(`Wrote ${join(out, scriptName)}`);
+  print(`Wrote ${join(out, scriptName)}`);
   for (const { dir, files } of placed) {
     // A file left from a deleted view would still be part of the model.
     rmSync(join(dir, 'definition'), { recursive: true, force: true });
     for (const [path, text] of Object.entries(files)) write(join(dir, 'definition', path), text);
     write(join(dir, 'definition.pbism'), `${JSON.stringify({ version: '4.0', settings: {} }, null, 2)}\n`);
-    say(`Wrote ${dir}`);
+    print(`Wrote ${dir}`);
   }
 }
 

@@ -1,8 +1,8 @@
-import { type TableVersion, tableHistory } from '../../shared/ops/history.ts';
-import { grouped } from '../../shared/wording.ts';
-import { type Where, withWorkspace } from '../open.ts';
+import { grouped } from '../../shared/base/wording.ts';
+import { type TableVersion, tableHistory } from '../../shared/reconciliation/history.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
 import { textTable } from '../output/table.ts';
-import { say, writeJson } from '../output/terminal.ts';
+import { print, writeJson } from '../output/terminal.ts';
 
 const headings = ['version', 'committed', 'operation', 'rows', 'releases', 'run', 'from', 'why'].map(
   (title) => ({
@@ -13,12 +13,12 @@ const headings = ['version', 'committed', 'operation', 'rows', 'releases', 'run'
 
 export default function history(
   table: string,
-  flags: Where & { limit: number; json?: boolean },
+  flags: LocationFlags & { limit: number; json?: boolean },
 ): Promise<void> {
   return withWorkspace(flags, async (workspace) => {
     const versions = await tableHistory(workspace, table, flags.limit);
     if (flags.json) return writeJson(versions);
-    say(
+    print(
       versions.length > 0 ? textTable(headings, versions.map(cellsOf)) : `${table} has no versions to show.`,
     );
   });

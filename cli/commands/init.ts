@@ -1,9 +1,9 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { sampleFiles } from '../../samples/sample-files.ts';
-import { UsageError } from '../../shared/errors.ts';
-import { suggest } from '../../shared/suggest.ts';
-import { say } from '../output/terminal.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { suggest } from '../../shared/base/suggest.ts';
+import { print } from '../output/terminal.ts';
 import { packageRoot } from '../package-root.ts';
 import { scaffold } from '../project/scaffold.ts';
 
@@ -25,7 +25,7 @@ export default async function init(
   for (const { name, text } of samples)
     if (!existsSync(join(dir, 'samples', name))) writeFileSync(join(dir, 'samples', name), text);
 
-  say(`Created ${target}, with sample files. Next:\n\n  cd ${dir}`);
-  for (const { source, name } of samples) say(`  millrace drop ${source} samples/${name}`);
-  say('  millrace run');
+  print(`Created ${target}, with sample files. Next:\n\n  cd ${dir}`);
+  for (const { source, name } of samples) print(`  millrace drop ${source} samples/${name}`);
+  print('  millrace run');
 }

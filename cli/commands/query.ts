@@ -1,15 +1,15 @@
 import { csv, json } from '../../shared/serve/formats.ts';
 import { query as allRows, streamQuery } from '../../shared/serve/query.ts';
-import { type Where, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
 import { rowsTable } from '../output/table.ts';
-import { say, write } from '../output/terminal.ts';
+import { print, write } from '../output/terminal.ts';
 
 export default function query(
   sql: string,
-  options: Where & { format: 'table' | 'csv' | 'json'; asUser?: string; release?: number },
+  options: LocationFlags & { format: 'table' | 'csv' | 'json'; asUser?: string; release?: number },
 ): Promise<void> {
   return withWorkspace(options, async (workspace) => {
-    if (options.format === 'table') return say(rowsTable(await allRows(workspace, sql, options)));
+    if (options.format === 'table') return print(rowsTable(await allRows(workspace, sql, options)));
     const format = { csv, json }[options.format];
     let count: number | undefined;
     await streamQuery(

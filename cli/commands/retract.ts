@@ -1,15 +1,15 @@
+import { counted, listed } from '../../shared/base/wording.ts';
 import { findFeed } from '../../shared/catalog/project.ts';
-import { downstreamOf, retractDelivery } from '../../shared/ops/account/retract.ts';
+import { downstreamOf, retractDelivery } from '../../shared/reconciliation/retract.ts';
 import { runPipelines } from '../../shared/steps/run-pipeline.ts';
-import { counted, listed } from '../../shared/wording.ts';
-import { type Where, withWorkspace } from '../open.ts';
-import { sayReport, tellProblems } from '../output/run-report.ts';
-import { say, tell, warn } from '../output/terminal.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
+import { printProblems, printReport } from '../output/run-report.ts';
+import { print, printError, warn } from '../output/terminal.ts';
 
 export default function retract(
   source: string,
   file: string,
-  options: Where & { delivery?: number },
+  options: LocationFlags & { delivery?: number },
 ): Promise<number> {
   return withWorkspace(options, async (workspace) => {
     const feed = findFeed(workspace.project, source);
@@ -17,9 +17,9 @@ export default function retract(
     const { pipelines, accumulating } = downstreamOf(await workspace.graph(), feed);
     const { delivery, isNew, others } = await retractDelivery(workspace.lake, feed, file, options.delivery);
     const which = `${delivery.file} (delivery ${delivery.number}, ${counted(delivery.rows, 'row')})`;
-    say(isNew ? `Retracted ${which}.` : `${which} is already retracted.`);
+    print(isNew ? `Retracted ${which}.` : `${which} is already retracted.`);
     if (others.length > 0)
-      say(
+      print(
         `That name is still loaded as delivery ${listed(others.toReversed().map(String))}. --delivery N retracts one of those.`,
       );
     if (accumulating.length > 0)
@@ -28,13 +28,13 @@ export default function retract(
     let exitCode = 0;
     for (const pipeline of pipelines) {
       for (const report of await runPipelines(workspace, pipeline)) {
-        tellProblems(report);
-        sayReport(report);
+        printProblems(report);
+        printReport(report);
         if (report.status === 'failed') exitCode = 1;
       }
     }
     if (exitCode > 0)
-      tell('The retraction stands, but a table that failed keeps the rows until it can be built.');
+      printError('The retraction stands, but a table that failed keeps the rows until it can be built.');
     return exitCode;
   });
 }

@@ -1,15 +1,15 @@
 import { allFeeds } from '../../shared/catalog/project.ts';
-import { strayFiles, strayWarning } from '../../shared/lake/landing.ts';
-import type { RunOptions } from '../../shared/steps/run.ts';
+import { unclaimedFiles, unclaimedWarning } from '../../shared/lake/landing.ts';
+import type { RunOptions } from '../../shared/lake/run.ts';
 import { runPipelines } from '../../shared/steps/run-pipeline.ts';
 import { clearAbandonedFolders } from '../../shared/storage/temp-folder.ts';
 import { requireAsOf } from '../arguments.ts';
-import { type Where, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
 import { displayWritten } from '../output/display.ts';
-import { sayReport, tellProblems } from '../output/run-report.ts';
+import { printProblems, printReport } from '../output/run-report.ts';
 import { warn, writeJson } from '../output/terminal.ts';
 
-interface Flags extends Where, RunOptions {
+interface Flags extends LocationFlags, RunOptions {
   dryRun?: boolean;
   json?: boolean;
 }
@@ -26,13 +26,13 @@ export default async function run(
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
     const reports = await runPipelines(workspace, pipeline, { ...options, dryRun });
     const feeds = allFeeds(workspace.project);
-    for (const path of (await strayFiles(workspace.lake, feeds)).slice(0, 10))
-      warn(strayWarning(path, feeds));
+    for (const path of (await unclaimedFiles(workspace.lake, feeds)).slice(0, 10))
+      warn(unclaimedWarning(path, feeds));
     for (const report of reports) {
-      tellProblems(report);
+      printProblems(report);
       if (json) continue;
       await displayWritten(workspace, report);
-      sayReport(report);
+      printReport(report);
     }
     if (json) await writeJson(reports);
     return reports.some(({ status }) => status === 'failed') ? 1 : 0;

@@ -1,15 +1,15 @@
-import { offers } from '../../shared/catalog/access.ts';
-import type { Column } from '../../shared/columns.ts';
-import { NotFoundError, UsageError } from '../../shared/errors.ts';
+import type { Column } from '../../shared/base/columns.ts';
+import { NotFoundError, UsageError } from '../../shared/base/errors.ts';
+import { suggest } from '../../shared/base/suggest.ts';
+import { counted } from '../../shared/base/wording.ts';
+import { sharedSchemas } from '../../shared/catalog/access.ts';
 import { issueToken, listTokens, revokeToken, type Token } from '../../shared/serve/sharing/tokens.ts';
-import { suggest } from '../../shared/suggest.ts';
-import { counted } from '../../shared/wording.ts';
 import type { Workspace } from '../../shared/workspace.ts';
-import { type Where, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
 import { rowsTable } from '../output/table.ts';
-import { say, tell, writeJson } from '../output/terminal.ts';
+import { print, printError, writeJson } from '../output/terminal.ts';
 
-interface Flags extends Where {
+interface Flags extends LocationFlags {
   endpoint?: string;
   days: number;
   id?: string;
@@ -31,7 +31,7 @@ async function issue(
   flags: Flags,
 ): Promise<void> {
   if (!recipient) throw new UsageError('Name the recipient: millrace share issue RECIPIENT');
-  const known = [...new Set(offers(project).flatMap(({ recipients }) => recipients))];
+  const known = [...new Set(sharedSchemas(project).flatMap(({ recipients }) => recipients))];
   if (!known.includes(recipient))
     throw new NotFoundError(
       `No share in a pipeline.yaml has the recipient "${recipient}". ${suggest(recipient, known)}`,
@@ -49,7 +49,9 @@ async function issue(
     expirationTime: token.expiresAt,
   };
   await writeJson(profile);
-  tell(`Issued the token ${token.id} to ${recipient}, until ${token.expiresAt}. It cannot be shown again.`);
+  printError(
+    `Issued the token ${token.id} to ${recipient}, until ${token.expiresAt}. It cannot be shown again.`,
+  );
 }
 
 function endpointOf(address: string): string {
@@ -74,7 +76,7 @@ async function list(workspace: Workspace, recipient: string | undefined): Promis
     const status = new Date(expiresAt) > workspace.lake.clock() ? 'active' : 'expired';
     return [id, recipient, issuedAt, expiresAt, status];
   });
-  say(rowsTable({ columns, rows }));
+  print(rowsTable({ columns, rows }));
 }
 
 async function revoke(workspace: Workspace, recipient: string | undefined, { id }: Flags): Promise<void> {
@@ -83,5 +85,5 @@ async function revoke(workspace: Workspace, recipient: string | undefined, { id 
   if (tokens.length === 0)
     throw new NotFoundError('There is no such token. "millrace share list" shows them all.');
   for (const token of tokens) await revokeToken(workspace.lake, token);
-  say(`Revoked ${counted(tokens.length, 'token')} of ${tokens[0]?.recipient}.`);
+  print(`Revoked ${counted(tokens.length, 'token')} of ${tokens[0]?.recipient}.`);
 }

@@ -1,37 +1,40 @@
-import { checkOnSpark } from '../../shared/catalog/check-on-spark.ts';
-import { hasLoneDefinitions, loadProjectIfAny } from '../../shared/catalog/lone-catalog.ts';
+import { validateStandalone } from '../../shared/authoring/standalone-job/validate.ts';
+import { validateTests } from '../../shared/authoring/unit-tests/validate-tests.ts';
+import { describeProblem } from '../../shared/base/errors.ts';
+import { counted } from '../../shared/base/wording.ts';
 import { loadProject } from '../../shared/catalog/project.ts';
+import { hasStandaloneDefinitions, loadProjectIfAny } from '../../shared/catalog/standalone-catalog.ts';
 import { unusedKeys } from '../../shared/catalog/unused-keys.ts';
+import { checkOnSpark } from '../../shared/compiler/check-on-spark.ts';
 import { HOW_TO_CONFIGURE, hasSpark } from '../../shared/engine/spark/endpoint.ts';
-import { describeProblem } from '../../shared/errors.ts';
-import { validateModels } from '../../shared/ops/export/export-project.ts';
-import { validateLone } from '../../shared/ops/lone-job/validate.ts';
-import { validateTests } from '../../shared/ops/testing/validate-tests.ts';
-import { counted } from '../../shared/wording.ts';
+import { validateModels } from '../../shared/serve/export/export-project.ts';
 import type { Workspace } from '../../shared/workspace.ts';
-import { type Where, withWorkspace } from '../open.ts';
-import { say, warn } from '../output/terminal.ts';
+import { type LocationFlags, withWorkspace } from '../open.ts';
+import { print, warn } from '../output/terminal.ts';
 
-export default async function validate({ engine, ...options }: Where & { engine?: string }): Promise<void> {
-  const hasLone = hasLoneDefinitions(options.project);
+export default async function validate({
+  engine,
+  ...options
+}: LocationFlags & { engine?: string }): Promise<void> {
+  const hasLone = hasStandaloneDefinitions(options.project);
   const project = await (hasLone ? loadProjectIfAny : loadProject)(options.project);
   const check = async (workspace: Workspace): Promise<void> => {
     const graph = await workspace.graph();
     await validateTests(project, graph);
     validateModels(project, graph);
-    const lone = hasLone ? await validateLone(workspace) : undefined;
+    const standalone = hasLone ? await validateStandalone(workspace) : undefined;
     await validateForSpark(workspace, engine);
 
-    for (const unused of unusedKeys(project, lone?.jobs)) warn(describeProblem(unused));
+    for (const unused of unusedKeys(project, standalone?.jobs)) warn(describeProblem(unused));
     for (const { pipeline, nodes } of graph.pipelines)
-      say(
+      print(
         `${pipeline.name}: ${counted(pipeline.feeds.length, 'source')} and ${counted(nodes.length, 'table')} are valid.`,
       );
-    if (lone)
-      say(
-        `Outside pipelines: ${counted(lone.sources, 'source')} and ${counted(lone.jobs.length, 'job')} are valid.`,
+    if (standalone)
+      print(
+        `Outside pipelines: ${counted(standalone.sources, 'source')} and ${counted(standalone.jobs.length, 'job')} are valid.`,
       );
-    else if (graph.pipelines.length === 0) say('The project has no pipelines yet.');
+    else if (graph.pipelines.length === 0) print('The project has no pipelines yet.');
   };
   return withWorkspace(options, check, project);
 }
@@ -45,5 +48,6 @@ async function validateForSpark(workspace: Workspace, engine: string | undefined
   const asks = engine === 'spark' && hasSpark(workspace.env);
   if (engine && !asks)
     warn(`only the translation was checked. To have Spark check it too, ${HOW_TO_CONFIGURE}.`);
-  await checkOnSpark(workspace, onSpark, asks ? await workspace.spark() : undefined);
+  const tools = { ...(await workspace.embedded()), transformers: await workspace.transformers() };
+  await checkOnSpark(workspace.project, tools, onSpark, asks ? await workspace.spark() : undefined);
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MillraceError, messageOf } from '../../shared/errors.ts';
+import { MillraceError, messageOf } from '../../shared/base/errors.ts';
 import { type AppFunction, invoke, type Log } from './worker.ts';
 
 /** As in host.json. */

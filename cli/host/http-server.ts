@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { messageOf, UsageError } from '../../shared/errors.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
 import { problem } from '../../shared/serve/http/problem.ts';
 import type { AppFunction, HttpReply } from './worker.ts';
 

@@ -9,7 +9,10 @@ export interface SentBatch {
 }
 
 /** The batch on the wire between Azure's host and its worker: bytes only for a trigger that asks for them. */
-export function onTheWire({ trigger }: AppFunction, batch: SentBatch): { data: object; metadata: object } {
+export function toWorkerPayload(
+  { trigger }: AppFunction,
+  batch: SentBatch,
+): { data: object; metadata: object } {
   const bytes = batch.bodies.map((body) => Buffer.from(body));
   const json = (value: unknown): object => ({ json: JSON.stringify(value) });
   return {

@@ -1,11 +1,11 @@
 import { Cron } from 'croner';
+import { messageOf } from '../../shared/base/errors.ts';
 import { projectStamp } from '../../shared/catalog/current-project.ts';
-import { messageOf } from '../../shared/errors.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import { BlobWatch } from './blob-watch.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { listen } from './http-server.ts';
-import { onTheWire, type SentBatch } from './hub-batch.ts';
+import { type SentBatch, toWorkerPayload } from './hub-batch.ts';
 import { type AppFunction, invoke, type Log, loadFunctions } from './worker.ts';
 
 export interface HostOptions {
@@ -106,7 +106,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
     },
     sendEvents(batch): void {
       for (const fn of ofType('eventHubTrigger')) {
-        const { data, metadata } = onTheWire(fn, batch);
+        const { data, metadata } = toWorkerPayload(fn, batch);
         dispatcher.fire(fn, data, metadata);
       }
     },

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import Module from 'node:module';
-import { UsageError } from '../../shared/errors.ts';
+import { UsageError } from '../../shared/base/errors.ts';
 
 /** The few shapes of the worker's protocol that this host uses. */
 export interface Binding {

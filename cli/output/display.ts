@@ -1,11 +1,11 @@
+import type { Cell, Rows } from '../../shared/base/columns.ts';
 import type { Sink } from '../../shared/catalog/sink.ts';
 import { tableSql } from '../../shared/catalog/table-name.ts';
-import type { Cell, Rows } from '../../shared/columns.ts';
 import { query } from '../../shared/serve/query.ts';
 import type { RunReport } from '../../shared/steps/run-pipeline.ts';
 import type { Workspace } from '../../shared/workspace.ts';
 import { rowsTable } from './table.ts';
-import { say } from './terminal.ts';
+import { print } from './terminal.ts';
 
 const WIDEST = 20;
 
@@ -15,7 +15,7 @@ export function display({ columns, rows }: Rows, { truncate }: Sink['display']):
     const characters = [...(cell ?? '')];
     return truncate && characters.length > WIDEST ? `${characters.slice(0, WIDEST - 3).join('')}...` : cell;
   };
-  say(rowsTable({ columns, rows: rows.map((row) => row.map(shortened)) }));
+  print(rowsTable({ columns, rows: rows.map((row) => row.map(shortened)) }));
 }
 
 /** Prints the first rows of each table that a run wrote and whose job has the display sink. */
@@ -26,11 +26,11 @@ export async function displayWritten(workspace: Workspace, { outcomes }: RunRepo
       !outcomes.some((each) => each.table === table && each.status === 'written')
     )
       continue;
-    say(`${table}:`);
+    print(`${table}:`);
     display(
       await query(workspace, `SELECT * FROM ${tableSql(table)} LIMIT ${job.sink.display.rows}`),
       job.sink.display,
     );
-    say();
+    print();
   }
 }

@@ -1,32 +1,33 @@
-import { describeOutcomes } from '../../shared/steps/describe.ts';
-import { type Outcome, RELEASE } from '../../shared/steps/outcome.ts';
+import { grouped } from '../../shared/base/wording.ts';
+import { type Outcome, RELEASE } from '../../shared/lake/outcome.ts';
+import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
 import type { RunReport } from '../../shared/steps/run-pipeline.ts';
-import { grouped } from '../../shared/wording.ts';
 import { textTable } from './table.ts';
-import { say, tell } from './terminal.ts';
+import { print, printError } from './terminal.ts';
 
 const numbers = ['rows in', 'rows out', 'quarantined', 'time'].map((title) => ({ title, isNumber: true }));
 
 /** Warnings and errors, on standard error. */
-export function tellProblems({ outcomes }: Pick<RunReport, 'outcomes'>): void {
-  for (const { level, text } of describeOutcomes(outcomes)) if (level !== 'info') tell(`${level}: ${text}`);
+export function printProblems({ outcomes }: Pick<RunReport, 'outcomes'>): void {
+  for (const { level, text } of describeOutcomes(outcomes))
+    if (level !== 'info') printError(`${level}: ${text}`);
 }
 
 /** The tables that were written or failed, or would be; then one line for the whole run. */
-export function sayReport(report: RunReport): void {
+export function printReport(report: RunReport): void {
   const tables = report.outcomes.filter(({ table }) => table !== RELEASE);
   const planned = tables.filter(({ status }) => status === 'planned');
   const worked = tables.filter(({ status }) => ['written', 'failed', 'refused', 'blocked'].includes(status));
   if (planned.length > 0)
-    say(
+    print(
       textTable(
         [{ title: 'table' }, { title: 'would' }],
         planned.map(({ table, message = '' }) => [table, message]),
       ),
     );
   if (worked.length > 0)
-    say(textTable([{ title: 'table' }, { title: 'result' }, ...numbers], worked.map(cellsOf)));
-  say(`${report.pipeline}: ${verdict(report.outcomes)}.${planned.length + worked.length > 0 ? '\n' : ''}`);
+    print(textTable([{ title: 'table' }, { title: 'result' }, ...numbers], worked.map(cellsOf)));
+  print(`${report.pipeline}: ${verdict(report.outcomes)}.${planned.length + worked.length > 0 ? '\n' : ''}`);
 }
 
 function cellsOf({ table, status, rowsIn, rowsOut, quarantined, milliseconds }: Outcome): string[] {

@@ -1,7 +1,7 @@
-import { type RowCounts, rowCounts } from '../../shared/ops/account/fates.ts';
-import type { FileAccount, SourceAccount } from '../../shared/ops/account/source-account.ts';
-import type { PipelineStatus } from '../../shared/ops/account/status.ts';
-import { counted, grouped, listed } from '../../shared/wording.ts';
+import { counted, grouped, listed } from '../../shared/base/wording.ts';
+import { type RowCounts, rowCounts } from '../../shared/reconciliation/row-outcomes.ts';
+import type { FileAccount, SourceAccount } from '../../shared/reconciliation/source-account.ts';
+import type { PipelineStatus } from '../../shared/reconciliation/status.ts';
 import { textTable } from './table.ts';
 
 /** A pipeline's status for a person. No list is longer than `most`. */
@@ -12,7 +12,7 @@ export function pipelineLines(status: PipelineStatus, most: number): string[] {
       ({ subject, message, hasChanged }) =>
         `${hasChanged ? 'failed, and will be tried again' : 'failing'}: ${subject}: ${message}`,
     ),
-    ...someOf(refused, most, 'refused file', ({ path, reason }) => `refused: ${path}: ${reason}`),
+    ...truncatedList(refused, most, 'refused file', ({ path, reason }) => `refused: ${path}: ${reason}`),
     ...waiting,
     ...(landed.length > 0 ? [`landed, not loaded yet: ${listed(landed, most)}`] : []),
     ...(due.length > 0 ? [`due at the next run: ${listed(due, most)}`] : []),
@@ -27,7 +27,12 @@ export function pipelineLines(status: PipelineStatus, most: number): string[] {
   ];
 }
 
-export function someOf<T>(items: T[], most: number, noun: string, line: (item: T) => string): string[] {
+export function truncatedList<T>(
+  items: T[],
+  most: number,
+  noun: string,
+  line: (item: T) => string,
+): string[] {
   const rest = items.length - most;
   return [...items.slice(0, most).map(line), ...(rest > 0 ? [leftOut(rest, noun)] : [])];
 }

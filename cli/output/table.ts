@@ -1,4 +1,4 @@
-import { isNumeric, type Rows } from '../../shared/columns.ts';
+import { isNumeric, type Rows } from '../../shared/base/columns.ts';
 import { printable } from './terminal.ts';
 
 export interface Heading {

@@ -18,19 +18,19 @@ export function writeJson(value: unknown): Promise<void> {
 }
 
 /** A result, for a person. */
-export function say(text = ''): void {
+export function print(text = ''): void {
   clearProgress();
   process.stdout.write(`${printable(text)}\n`);
 }
 
 /** A warning, an error or a line of a log. */
-export function tell(text: string): void {
+export function printError(text: string): void {
   clearProgress();
   process.stderr.write(`${printable(text)}\n`);
 }
 
 export function warn(text: string): void {
-  tell(`warning: ${text}`);
+  printError(`warning: ${text}`);
 }
 
 let slow: NodeJS.Timeout | undefined;
@@ -43,7 +43,7 @@ export function showProgress(message: string): void {
   if (process.stderr.isTTY) {
     process.stderr.write(line.slice(0, process.stderr.columns - 1));
     isShown = true;
-  } else slow = setTimeout(() => tell(`${line} …`), 2000).unref();
+  } else slow = setTimeout(() => printError(`${line} …`), 2000).unref();
 }
 
 export function clearProgress(): void {
@@ -54,5 +54,5 @@ export function clearProgress(): void {
 
 /** What a function logged under the local host. */
 export function logLine(functionName: string, level: string, text: string): void {
-  tell(`${`[${functionName}]`.padEnd(14)} ${level === 'information' ? '' : `${level}: `}${text}`);
+  printError(`${`[${functionName}]`.padEnd(14)} ${level === 'information' ? '' : `${level}: `}${text}`);
 }

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { jsonSchemas } from '../../shared/catalog/json-schemas.ts';
+import { jsonSchemas } from '../../shared/authoring/json-schemas.ts';
 import { builtIn } from '../../shared/transformers/registry.ts';
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf, UsageError } from '../../shared/errors.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
 import { installedPackage, readManifest } from './manifest.ts';
 
 /** Imports the file that Azure would start the app with. There is none to import before `npm install`. */

@@ -1,16 +1,16 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
-import { tableOwners } from '../../shared/catalog/owners.ts';
+import { draftSource } from '../../shared/authoring/draft/draft-source.ts';
+import { sourceNameOf } from '../../shared/authoring/draft/names.ts';
+import { sourceYaml } from '../../shared/authoring/draft/source-yaml.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { counted } from '../../shared/base/wording.ts';
 import { loadProject } from '../../shared/catalog/project.ts';
 import { tableName } from '../../shared/catalog/table-name.ts';
+import { tableOwners } from '../../shared/catalog/table-owners.ts';
 import { DuckDb } from '../../shared/engine/duckdb/connection.ts';
-import { UsageError } from '../../shared/errors.ts';
-import { draftSource } from '../../shared/ops/draft/draft-source.ts';
-import { sourceNameOf } from '../../shared/ops/draft/names.ts';
-import { sourceYaml } from '../../shared/ops/draft/source-yaml.ts';
-import { counted } from '../../shared/wording.ts';
 import { requireFile } from '../arguments.ts';
-import { say, showProgress, warn } from '../output/terminal.ts';
+import { print, showProgress, warn } from '../output/terminal.ts';
 import { scaffold } from './scaffold.ts';
 
 /** Adds a pipeline, named after the file, with one drafted source. Writes nothing unless the file can be read. */
@@ -27,11 +27,11 @@ export async function initFromFile(dir: string, file: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, `${name}.yaml`), sourceYaml(name, draft));
   for (const warning of draft.warnings) warn(warning);
-  say(`Read ${counted(draft.rows, 'row')} (${draft.readAs}).`);
-  say(`Drafted ${join(folder, `${name}.yaml`)}. Check its types, and then:\n`);
-  if (resolve(dir) !== resolve()) say(`  cd ${shellWord(dir)}`);
-  say(`  millrace drop ${name} ${shellWord(isAbsolute(file) ? file : relative(dir, file))}`);
-  say('  millrace run');
+  print(`Read ${counted(draft.rows, 'row')} (${draft.readAs}).`);
+  print(`Drafted ${join(folder, `${name}.yaml`)}. Check its types, and then:\n`);
+  if (resolve(dir) !== resolve()) print(`  cd ${shellWord(dir)}`);
+  print(`  millrace drop ${name} ${shellWord(isAbsolute(file) ? file : relative(dir, file))}`);
+  print('  millrace run');
 }
 
 async function requireFreeName(dir: string, name: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { messageOf, UsageError } from '../../shared/errors.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
 
 const byName = z.record(z.string(), z.string()).optional();
 const list = z.union([z.array(z.string()), z.string().transform((one) => [one])]).optional();

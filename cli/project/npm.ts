@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { WorkError } from '../../shared/errors.ts';
+import { WorkError } from '../../shared/base/errors.ts';
 import { newTempFolder } from '../../shared/storage/temp-folder.ts';
 
 /** Gives what npm prints. On Windows only a shell can start it, so `command` must hold no text from outside. */

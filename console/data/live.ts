@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
-import type { Pulse } from '../../shared/serve/console/replies.ts';
+import type { ChangeMarker } from '../../shared/serve/console/replies.ts';
 import { getJson } from './api.ts';
 
 export interface Live {
@@ -8,7 +8,7 @@ export interface Live {
   revision: number;
   /** Rises with every poll. */
   beat: number;
-  active: Pulse['active'];
+  active: ChangeMarker['active'];
   /** Why the last poll failed. */
   trouble?: string;
   /** Fetches everything again, and polls quickly for a while. */
@@ -34,10 +34,10 @@ export function usePolling(isAllowed: boolean): Live {
     const stop = new AbortController();
     const { signal } = stop;
     void (async (): Promise<void> => {
-      let [last, changedAt] = [undefined as Pulse | undefined, Date.now()];
+      let [last, changedAt] = [undefined as ChangeMarker | undefined, Date.now()];
       while (!signal.aborted) {
         try {
-          const pulse = await getJson<Pulse>('console/pulse', { signal });
+          const pulse = await getJson<ChangeMarker>('console/pulse', { signal });
           const isNew = Number(last !== undefined && last.stamp !== pulse.stamp);
           if (JSON.stringify(pulse) !== JSON.stringify(last)) changedAt = Date.now();
           last = pulse;

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { counted } from '../../shared/base/wording.ts';
 import type { Catalog, CatalogEntry } from '../../shared/serve/console/replies.ts';
-import { counted } from '../../shared/wording.ts';
 import { linkTo } from '../data/address.ts';
 import { capitalised } from '../data/format.ts';
 import { useJson } from '../data/use-json.ts';

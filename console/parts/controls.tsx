@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight, type LucideIcon } from 'lucide-preact';
 import type { JSX } from 'preact';
-import { grouped } from '../../shared/wording.ts';
+import { grouped } from '../../shared/base/wording.ts';
 
 /** It stays focusable while it is off, so that the keyboard keeps its place at the end of a list. */
 export function IconButton(props: {

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { type ColumnType, isNumeric } from '../../shared/columns.ts';
+import { type ColumnType, isNumeric } from '../../shared/base/columns.ts';
 
 export interface Heading {
   name: string;

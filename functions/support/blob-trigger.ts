@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { StorageBlobFunctionOptions } from '@azure/functions';
 import type * as Extensions from '@azure/functions-extensions-base';
 import { z } from 'zod';
-import type { Handled } from '../../shared/steps/signals/handlers.ts';
+import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
 import type { Workspace } from '../../shared/workspace.ts';
 import { handle } from './invoke.ts';
 
@@ -24,7 +24,7 @@ if (!resolver.hasResourceFactory('AzureStorageBlobs')) {
 /** A function that Event Grid fires for each blob written below a folder of the lake. */
 export function blobTrigger(
   folder: string,
-  work: (workspace: Workspace, path: string) => Promise<Handled>,
+  work: (workspace: Workspace, path: string) => Promise<HandlerResult>,
 ): StorageBlobFunctionOptions<string> {
   return {
     path: `${folder}{name}`,

@@ -1,5 +1,5 @@
 import type { HttpFunctionOptions, HttpHandler, HttpMethod } from '@azure/functions';
-import { gateOf } from '../../shared/serve/caller.ts';
+import { authModeOf } from '../../shared/serve/caller.ts';
 import { withWorkspace } from './invoke.ts';
 
 /**
@@ -8,7 +8,7 @@ import { withWorkspace } from './invoke.ts';
  * Azure settles overlapping routes by the functions' names, so no two may overlap.
  */
 export function httpTrigger(methods: HttpMethod[], route: string): HttpFunctionOptions {
-  const authLevel = gateOf(process.env) === 'sign-in' ? 'anonymous' : 'function';
+  const authLevel = authModeOf(process.env) === 'sign-in' ? 'anonymous' : 'function';
   return { methods, route, authLevel, handler: handlerOf({ isOpen: false }) };
 }
 

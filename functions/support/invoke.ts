@@ -1,9 +1,9 @@
 import type { InvocationContext } from '@azure/functions';
 import { z } from 'zod';
+import { readSettings } from '../../shared/base/settings.ts';
 import { currentProject } from '../../shared/catalog/current-project.ts';
-import { readSettings } from '../../shared/settings.ts';
-import { describeOutcomes } from '../../shared/steps/describe.ts';
-import type { Handled } from '../../shared/steps/signals/handlers.ts';
+import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
+import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
 import { Workspace } from '../../shared/workspace.ts';
 
 const appSettings = z.object({
@@ -20,7 +20,7 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
 /** Does a step's work and logs what came of it. Whatever is thrown, the host retries. */
 export async function handle(
   context: InvocationContext,
-  work: (workspace: Workspace) => Promise<Handled>,
+  work: (workspace: Workspace) => Promise<HandlerResult>,
 ): Promise<void> {
   const { outcomes, warning } = await withWorkspace(work);
   const methods = { info: 'info', warning: 'warn', error: 'error' } as const;

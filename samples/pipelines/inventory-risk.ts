@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../shared/clock.ts';
+import { DAY_MS } from '../../shared/base/clock.ts';
 import { Random } from '../random.ts';
 import { csvFile, dayFrom, type SampleFile, type SampleOptions } from '../sample-files.ts';
 import { type Series, stockRows, type Week } from '../stock-plan.ts';

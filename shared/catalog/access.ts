@@ -34,7 +34,7 @@ export interface RowRule {
 }
 
 /** One pipeline's part of a share. Delta Sharing calls it a schema. */
-export interface Offer {
+export interface SharedSchema {
   share: string;
   pipeline: string;
   views: string[];
@@ -57,7 +57,7 @@ export function rowRules({ pipelines }: Pick<Project, 'pipelines'>): RowRule[] {
   );
 }
 
-export function offers({ pipelines }: Pick<Project, 'pipelines'>): Offer[] {
+export function sharedSchemas({ pipelines }: Pick<Project, 'pipelines'>): SharedSchema[] {
   return pipelines.flatMap(({ name: pipeline, settings, locate }) =>
     Object.entries(settings.shares).map(([share, { views, recipients }]) => ({
       share: share.toLowerCase(),
@@ -85,7 +85,7 @@ export function checkAccessNames(pipeline: Pipeline): void {
     if (!views.includes(rule.view)) rejectUnknown(rule.locate(), 'view', rule.view, views);
     if (ruleOf(rule.view) !== rule) reject(rule.locate(), `${rule.view} has a rule already`);
   }
-  for (const { views: shared, locate } of offers({ pipelines: [pipeline] })) {
+  for (const { views: shared, locate } of sharedSchemas({ pipelines: [pipeline] })) {
     for (const [index, view] of shared.entries()) {
       const place = locate('views', index);
       if (!views.includes(view)) rejectUnknown(place, 'view', view, views);

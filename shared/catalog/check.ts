@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Place } from '../errors.ts';
+import type { Place } from '../base/errors.ts';
 import { scalarText } from './field.ts';
 
 const common = {

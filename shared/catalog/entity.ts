@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Place } from '../errors.ts';
+import type { Place } from '../base/errors.ts';
 import { scalarText } from './field.ts';
 import { type Problems, reject, rejectUnknown } from './problems.ts';
-import { checked, type Locate, type YamlFile } from './yaml-file.ts';
+import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
 const cardinality = z.enum(['1:1', '1:many', 'many:1', 'many:many']);
 const inWords = {
@@ -58,7 +58,7 @@ export interface Entity extends Omit<z.output<typeof entitySchema>, 'relations'>
 }
 
 export function readEntity(file: YamlFile): Entity {
-  const written = checked(entitySchema, file);
+  const written = parseDefinition(entitySchema, file);
   const relations = (written.relations ?? []).map((relation, index): EntityRelation => {
     const place = file.locate('relations', index);
     const to = relation.to ?? relation.to_entity;

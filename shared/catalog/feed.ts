@@ -1,4 +1,4 @@
-import { findColumn } from '../columns.ts';
+import { findColumn } from '../base/columns.ts';
 import type { Field } from './field.ts';
 import type { Job } from './job.ts';
 import { reject } from './problems.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type ColumnType, isStorableName } from '../columns.ts';
-import { suggest } from '../suggest.ts';
+import { type ColumnType, isStorableName } from '../base/columns.ts';
+import { suggest } from '../base/suggest.ts';
 
 const typeNames: Record<string, ColumnType> = {
   string: 'string',

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { Place } from '../errors.ts';
+import type { Place } from '../base/errors.ts';
 import { type Check, checkSchema, oneOrMore } from './check.ts';
 import { scalarText } from './field.ts';
 import { reject } from './problems.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
-import { checked, type Locate, type YamlFile } from './yaml-file.ts';
+import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
 const inputSourceSchema = z.strictObject({
   name: z.string(),
@@ -58,7 +58,7 @@ export interface Job {
 /** A job is a YAML file, a SQL file, or both. `defaultSink` is the sink of one that names none. */
 export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: Sink['type']): Job {
   const { locate } = files.yaml;
-  const written = checked(jobSchema, files.yaml);
+  const written = parseDefinition(jobSchema, files.yaml);
   const inputs: JobInput[] = [];
   if (written.input_source) inputs.push({ kind: 'source', ...written.input_source });
   if (files.sql) inputs.push({ kind: 'sql', ...files.sql });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { findColumn } from '../columns.ts';
+import { findColumn } from '../base/columns.ts';
 import type { Check } from './check.ts';
 import { type Field, fieldSchema } from './field.ts';
 import { reject, rejectUnknown } from './problems.ts';

@@ -1,5 +1,5 @@
-import { DefinitionError, type Place, type Problem } from '../errors.ts';
-import { suggest } from '../suggest.ts';
+import { DefinitionError, type Place, type Problem } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
 
 export function reject(place: Place, message: string): never {
   throw new DefinitionError([{ file: place.file, line: place.line, message }]);

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeText } from '../decode-text.ts';
+import { decodeText } from '../base/decode-text.ts';
 import type { SqlText } from './job.ts';
 import { reject } from './problems.ts';
 import { parseYaml, type YamlFile } from './yaml-file.ts';

@@ -1,6 +1,6 @@
 import { posix, resolve } from 'node:path';
-import { NotFoundError, UsageError } from '../errors.ts';
-import { suggest } from '../suggest.ts';
+import { NotFoundError, UsageError } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
 import { checkAccessNames } from './access.ts';
 import { checkEntities, type Entity, readEntity } from './entity.ts';
 import { type Feed, feedsOf } from './feed.ts';
@@ -10,7 +10,7 @@ import { Problems, reject, rejectUnknown } from './problems.ts';
 import { isSql, isYaml, ProjectFiles } from './project-files.ts';
 import { readSources, type Source } from './source.ts';
 import { type Layer, plainName, tableName } from './table-name.ts';
-import { checked, type Locate, type YamlFile } from './yaml-file.ts';
+import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
 /** A project's definitions, each checked by itself. Loading needs no engine; build-graph.ts reads the SQL. */
 export interface Project {
@@ -95,8 +95,8 @@ async function loadPipeline(files: ProjectFiles, folder: string, problems: Probl
     .map((file) => ({ name: posix.parse(file).name, ...files.sql(file) }));
 
   const settingsFile = files.children(folder).find((file) => /\/pipeline\.ya?ml$/.test(file));
-  const { data, locate } = settingsFile ? files.yaml(settingsFile) : blank(`${folder}/pipeline.yaml`);
-  const settings = checked(pipelineSettingsSchema, { data: data ?? {}, locate });
+  const { data, locate } = settingsFile ? files.yaml(settingsFile) : emptyYamlFile(`${folder}/pipeline.yaml`);
+  const settings = parseDefinition(pipelineSettingsSchema, { data: data ?? {}, locate });
   return { name, settings, locate, feeds, entities, jobs, checks };
 }
 
@@ -114,7 +114,7 @@ function loadJobs(
     jobFiles,
     (file) => {
       const sqlFile = all.find((other) => isSql(other) && stem(other) === stem(file));
-      const yaml = isYaml(file) ? files.yaml(file) : blank(file);
+      const yaml = isYaml(file) ? files.yaml(file) : emptyYamlFile(file);
       const job = readJob({ yaml, sql: sqlFile ? files.sql(sqlFile) : undefined }, 'delta');
       if (layer === 'views' && job.sink.mode !== 'overwrite')
         reject(job.locate('output_sink'), 'a view is always overwritten');
@@ -138,12 +138,12 @@ export async function loadEach<T>(
   return loaded.filter((item) => item !== undefined);
 }
 
-export function blank(file: string): YamlFile {
+export function emptyYamlFile(file: string): YamlFile {
   return { data: {}, locate: () => ({ file, line: 1 }) };
 }
 
 function nameOf(path: string, file = path): string {
-  return checked(plainName, { ...blank(file), data: posix.basename(path) });
+  return parseDefinition(plainName, { ...emptyYamlFile(file), data: posix.basename(path) });
 }
 
 function named<T extends { name: string }>(what: string, all: T[], wanted: string): T {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { findColumn, isNumeric } from '../columns.ts';
+import { findColumn, isNumeric } from '../base/columns.ts';
 import { cron } from './cron.ts';
 import type { Field } from './field.ts';
 import { reject } from './problems.ts';

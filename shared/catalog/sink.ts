@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Problem } from '../errors.ts';
+import type { Problem } from '../base/errors.ts';
 import { oneOrMore } from './check.ts';
 import { reject } from './problems.ts';
 import type { Locate } from './yaml-file.ts';

@@ -1,13 +1,13 @@
 import type { z } from 'zod';
-import { findColumn } from '../columns.ts';
-import { formatProblem } from '../quality/typing/typed-value.ts';
+import { findColumn } from '../base/columns.ts';
 import { type Check, isRowCheck } from './check.ts';
 import type { Field } from './field.ts';
+import { formatProblem } from './field-format.ts';
 import { digestField, readPayload } from './payload.ts';
 import { reject, rejectUnknown } from './problems.ts';
 import { checkRemote, isIncremental, isRemote } from './remote-config.ts';
 import { sourceSchema } from './source-schema.ts';
-import { checked, type Locate, within, type YamlFile } from './yaml-file.ts';
+import { type Locate, parseDefinition, type YamlFile, yamlSection } from './yaml-file.ts';
 
 type Written = z.output<typeof sourceSchema>;
 
@@ -32,7 +32,7 @@ export interface Source
 /** A file holds one source, or a list of them. */
 export function readSources(file: YamlFile): Source[] {
   return Array.isArray(file.data)
-    ? file.data.map((item, index) => readSource(within(file, item, index)))
+    ? file.data.map((item, index) => readSource(yamlSection(file, item, index)))
     : [readSource(file)];
 }
 
@@ -45,14 +45,14 @@ function readSource(file: YamlFile): Source {
     metadata,
     payload,
     ...written
-  } = checked(sourceSchema, file);
+  } = parseDefinition(sourceSchema, file);
   const { created_at, created_by, updated_at, updated_by, ...rest } = written;
   const { quality_checks: checksInConfig, ...config } = writtenConfig;
   const fields: Field[] = written.fields ?? [];
   checkFields(fields, locate);
   const isEvents = written.type === 'events';
   if (payload && !isEvents) reject(locate('payload'), 'only a source of type events has a payload');
-  const inPayload = within(file, payload, 'payload').locate;
+  const inPayload = yamlSection(file, payload, 'payload').locate;
   const members = payload && readPayload(payload, fields, inPayload);
   checkFields(members?.fields ?? [], inPayload);
   if (isEvents && fields.length > 0) fields.push(...(members?.fields ?? []), digestField);

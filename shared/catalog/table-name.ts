@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { name } from '../sql/quote.ts';
+import { name } from '../base/quote.ts';
 
 export const layers = ['bronze', 'silver', 'quarantine', 'features', 'models', 'gold', 'views'] as const;
 export type Layer = (typeof layers)[number];

@@ -1,4 +1,4 @@
-import type { Problem } from '../errors.ts';
+import type { Problem } from '../base/errors.ts';
 import type { Job } from './job.ts';
 import { allFeeds, type Project } from './project.ts';
 import { isRemote } from './remote-config.ts';

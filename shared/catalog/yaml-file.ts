@@ -1,7 +1,7 @@
 import { isMap, isPair, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
 import { z } from 'zod';
-import { DefinitionError, messageOf, type Place, type Problem } from '../errors.ts';
-import { suggest } from '../suggest.ts';
+import { DefinitionError, messageOf, type Place, type Problem } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -50,12 +50,16 @@ export function parseYaml(file: string, source: string): YamlFile {
 }
 
 /** The part of a file under a key. */
-export function within({ locate }: Pick<YamlFile, 'locate'>, data: unknown, ...prefix: KeyPath): YamlFile {
+export function yamlSection(
+  { locate }: Pick<YamlFile, 'locate'>,
+  data: unknown,
+  ...prefix: KeyPath
+): YamlFile {
   return { data, locate: (...path) => locate(...prefix, ...path) };
 }
 
 /** Checks a definition. Each problem gives its line and, for a misspelling, the nearest right name. */
-export function checked<Schema extends z.ZodType>(
+export function parseDefinition<Schema extends z.ZodType>(
   schema: Schema,
   { data, locate }: YamlFile,
 ): z.output<Schema> {

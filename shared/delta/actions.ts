@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { messageOf, WorkError } from '../errors.ts';
+import { messageOf, WorkError } from '../base/errors.ts';
 
 /** A checkpoint holds longs, and has null where a log entry leaves a field out. */
 const long = z.union([z.number(), z.bigint().transform(Number)]);

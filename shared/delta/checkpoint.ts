@@ -1,5 +1,5 @@
 import type { SchemaElement } from 'hyparquet-writer';
-import { DAY_MS } from '../clock.ts';
+import { DAY_MS } from '../base/clock.ts';
 import { type Action, parseAction } from './actions.ts';
 import { allRemoves, type LogState } from './replay.ts';
 

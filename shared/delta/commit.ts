@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { type Column, findColumn } from '../columns.ts';
-import { WorkError } from '../errors.ts';
+import { type Column, findColumn } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
 import { type Action, type Add, encodePath, type Metadata, type Remove } from './actions.ts';
 import type { DataFile } from './data-file.ts';
 import { encodePartitionValues } from './partition-values.ts';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Cell } from '../columns.ts';
+import type { Cell } from '../base/columns.ts';
 
 /** True bounds of a column in one file. A bound that is not known is left out. */
 export interface ColumnStats {

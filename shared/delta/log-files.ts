@@ -1,4 +1,4 @@
-import { WorkError } from '../errors.ts';
+import { WorkError } from '../base/errors.ts';
 import { decodeJson, encodeJson, type Store } from '../storage/store.ts';
 import { type Action, decodeEntry, encodeEntry } from './actions.ts';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';

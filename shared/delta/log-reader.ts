@@ -2,7 +2,7 @@
  * Finds a table's state with few requests. A log only grows, so listing it gets ever dearer: entries
  * are asked for by number instead, from a known state or a checkpoint. Listing is the last resort.
  */
-import { NotFoundError, WorkError } from '../errors.ts';
+import { NotFoundError, WorkError } from '../base/errors.ts';
 import type { Action } from './actions.ts';
 import type { LogFiles, LogListing } from './log-files.ts';
 import { type LogState, replay } from './replay.ts';

@@ -1,5 +1,5 @@
-import { type Cell, type Column, findColumn, timestampCell } from '../columns.ts';
-import { WorkError } from '../errors.ts';
+import { type Cell, type Column, findColumn, timestampCell } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
 import type { DataFile } from './data-file.ts';
 import { formatTimestamp, parseTimestamp } from './timestamps.ts';
 

@@ -1,4 +1,4 @@
-import { WorkError } from '../errors.ts';
+import { WorkError } from '../base/errors.ts';
 import type { Protocol } from './actions.ts';
 import type { LogState } from './replay.ts';
 import { schemaFields } from './schema.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type Column, type ColumnType, decimalOf, findColumn, isStorableName } from '../columns.ts';
-import { WorkError } from '../errors.ts';
+import { type Column, type ColumnType, decimalOf, findColumn, isStorableName } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
 
 const struct = z.object({
   fields: z.array(

@@ -1,4 +1,4 @@
-import { type ColumnType, isNumeric } from '../columns.ts';
+import { type ColumnType, isNumeric } from '../base/columns.ts';
 import type { ColumnStats } from './data-file.ts';
 
 /** False only where a file's bounds prove that it holds no value from `low` to `high`. */

@@ -1,4 +1,4 @@
-import type { Column } from '../columns.ts';
+import type { Column } from '../base/columns.ts';
 import type { Add } from './actions.ts';
 import type { DataFile } from './data-file.ts';
 import { decodePartitionValues } from './partition-values.ts';

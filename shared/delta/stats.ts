@@ -2,7 +2,7 @@
  * Readers skip files by these bounds, and a wrong one hides rows, so a doubtful one is left out.
  * Numbers are moved as text in both directions: 9007199254740993 would not survive a JavaScript number.
  */
-import { type Column, type ColumnType, decimalOf, isNumeric, timestampCell } from '../columns.ts';
+import { type Column, type ColumnType, decimalOf, isNumeric, timestampCell } from '../base/columns.ts';
 import type { ColumnStats, DataFile } from './data-file.ts';
 import { formatTimestamp, parseTimestamp } from './timestamps.ts';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Clock } from '../clock.ts';
-import { NotFoundError, StorageError } from '../errors.ts';
+import type { Clock } from '../base/clock.ts';
+import { NotFoundError, StorageError } from '../base/errors.ts';
 import type { Store } from '../storage/store.ts';
 import { checkpointActions } from './checkpoint.ts';
 import { type Change, commitActions } from './commit.ts';

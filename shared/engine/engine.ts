@@ -1,6 +1,6 @@
-import type { Column, Rows } from '../columns.ts';
+import type { Column, Rows } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
 import type { DataFile } from '../delta/data-file.ts';
-import { WorkError } from '../errors.ts';
 
 export const engineNames = ['duckdb', 'spark'] as const;
 

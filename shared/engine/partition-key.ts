@@ -1,5 +1,5 @@
-import { type Cell, type Column, findColumn } from '../columns.ts';
-import { suggest } from '../suggest.ts';
+import { type Cell, type Column, findColumn } from '../base/columns.ts';
+import { suggest } from '../base/suggest.ts';
 import { QueryError } from './engine.ts';
 
 /**

@@ -1,10 +1,10 @@
 import type { Snapshot } from '../delta/table.ts';
 import { type Lake, tableRoot } from './lake.ts';
 import { type Delivery, extendLedger, readLedger } from './ledger.ts';
-import { type Contents, commitTable, sameContents, stateOf } from './table-state.ts';
+import { commitTable, sameContents, stateOf, type TableContents } from './table-state.ts';
 
 export interface BronzeChange {
-  contents: Contents;
+  contents: TableContents;
   /** New deliveries, and new records of earlier ones. */
   records: Delivery[];
   operation: string;

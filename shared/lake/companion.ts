@@ -1,6 +1,14 @@
 import type { Snapshot } from '../delta/table.ts';
 import type { Lake } from './lake.ts';
-import { type Contents, commitTable, dataOf, type Pin, pinOf, sameContents, stateOf } from './table-state.ts';
+import {
+  commitTable,
+  dataIdentity,
+  type Pin,
+  pinOf,
+  sameContents,
+  stateOf,
+  type TableContents,
+} from './table-state.ts';
 
 /**
  * A companion is a second table that must change together with its owner: silver's quarantine, a
@@ -23,7 +31,7 @@ export async function companionOf(
 ): Promise<Companion> {
   const named = owner && stateOf(owner).companion;
   const latest = await lake.table(table).latest();
-  if (dataOf(pinOf(latest)) === dataOf(named)) return { table, agreed: latest, isInStep: true };
+  if (dataIdentity(pinOf(latest)) === dataIdentity(named)) return { table, agreed: latest, isInStep: true };
   const agreed = named && latest?.id === named.id ? await lake.table(table).at(named.version) : undefined;
   return { table, agreed, isInStep: false };
 }
@@ -32,13 +40,13 @@ export async function companionOf(
 export async function commitCompanion(
   lake: Lake,
   { table, agreed }: Companion,
-  contents: Contents,
+  contents: TableContents,
   { info, isSameData }: { info: Record<string, unknown>; isSameData?: boolean },
 ): Promise<Pin> {
   const unchanged = isSameData || sameContents(agreed, contents) ? pinOf(agreed) : null;
   for (;;) {
     const latest = await lake.table(table).latest();
-    if (unchanged && !isSameData && dataOf(pinOf(latest)) === dataOf(unchanged))
+    if (unchanged && !isSameData && dataIdentity(pinOf(latest)) === dataIdentity(unchanged))
       return pinOf(latest) ?? unchanged;
     const state = { dataVersion: unchanged?.dataVersion };
     const pin = pinOf(await commitTable(lake, table, latest, { contents, state, operation: 'WRITE', info }));

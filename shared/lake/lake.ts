@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../base/clock.ts';
+import { WorkError } from '../base/errors.ts';
+import { type Environment, readSettings, resourceSettings } from '../base/settings.ts';
 import { DeltaTable } from '../delta/table.ts';
-import { WorkError } from '../errors.ts';
-import { type Environment, readSettings, resourceSettings } from '../settings.ts';
 import { type LocalFiles, localFiles } from '../storage/local-files.ts';
 import { decodeJson, encodeJson, type Store } from '../storage/store.ts';
 

@@ -1,8 +1,8 @@
+import { UsageError } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
 import type { Feed } from '../catalog/feed.ts';
-import { UsageError } from '../errors.ts';
-import { isPassedOver } from '../intake/files/passed-over.ts';
 import type { Content, Entry } from '../storage/store.ts';
-import { suggest } from '../suggest.ts';
+import { isIgnoredFile } from './ignored-files.ts';
 import type { Lake } from './lake.ts';
 import { readLedger } from './ledger.ts';
 
@@ -14,7 +14,7 @@ export function landingFolder(feed: Pick<Feed, 'name'>): string {
 
 /** Temporary, marker and empty files are no deliveries. */
 function isDelivery({ path, size }: Entry): boolean {
-  return size > 0 && !isPassedOver(path.slice(LANDING.length));
+  return size > 0 && !isIgnoredFile(path.slice(LANDING.length));
 }
 
 /** A source's files, by modification time and then path. */
@@ -36,14 +36,14 @@ export function feedOfPath(feeds: Feed[], path: string): Feed | undefined {
 }
 
 /** Files that lie under no source, which nothing will load. */
-export async function strayFiles(lake: Lake, feeds: Feed[]): Promise<string[]> {
+export async function unclaimedFiles(lake: Lake, feeds: Feed[]): Promise<string[]> {
   const entries = await lake.store.list(LANDING);
   return entries
     .filter((entry) => isDelivery(entry) && !feedOfPath(feeds, entry.path))
     .map(({ path }) => path);
 }
 
-export function strayWarning(path: string, feeds: Feed[]): string {
+export function unclaimedWarning(path: string, feeds: Feed[]): string {
   const [, folder = ''] = path.split('/');
   const hint = suggest(
     folder,

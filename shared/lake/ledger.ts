@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { WorkError } from '../base/errors.ts';
 import { columnType } from '../catalog/field.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import type { Snapshot } from '../delta/table.ts';
-import { WorkError } from '../errors.ts';
 import { encodeJson } from '../storage/store.ts';
 import { type Lake, readRecord } from './lake.ts';
 import { stateOf, type TableState } from './table-state.ts';

@@ -1,4 +1,4 @@
-import type { Column } from '../columns.ts';
+import type { Column } from '../base/columns.ts';
 
 /** Where a row came from. Silver carries these after its fields. */
 export const lineageColumns: Column[] = [

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { concurrencyLimit } from '../base/concurrency.ts';
 import { encodeJson } from '../storage/store.ts';
-import { takingTurns } from '../storage/taking-turns.ts';
 import { type Lake, readRecord } from './lake.ts';
 import { pinsSchema } from './table-state.ts';
 
@@ -58,7 +58,7 @@ export async function* releasesBefore(lake: Lake, pipeline: string, number: numb
 export async function allReleases(lake: Lake): Promise<Release[]> {
   const paths = (await lake.store.list(RELEASES)).map(({ path }) => path);
   const releases: Release[] = [];
-  const inTurn = takingTurns(16);
+  const inTurn = concurrencyLimit(16);
   const read = async (path: string): Promise<void> => {
     const release = await readRecord(lake.store, path, releaseSchema);
     if (release) releases.push(release);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Column } from '../columns.ts';
+import type { Column } from '../base/columns.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import { filePaths, type Snapshot } from '../delta/table.ts';
 import type { Relation } from '../engine/engine.ts';
@@ -71,7 +71,7 @@ export function pinOf(snapshot: Snapshot | undefined): Pin | null {
 }
 
 /** Equal for two pins exactly when they hold the same rows. */
-export function dataOf(pin: Pin | null | undefined): string {
+export function dataIdentity(pin: Pin | null | undefined): string {
   return pin ? `${pin.id}@${pin.dataVersion}` : 'none';
 }
 
@@ -80,7 +80,7 @@ export function versionsOf(pins: Pins): Record<string, number | null> {
 }
 
 /** A whole table: a version of it, or how it would stand if committed. */
-export interface Contents {
+export interface TableContents {
   columns: Column[];
   partitionBy: string[];
   files: DataFile[];
@@ -88,7 +88,7 @@ export interface Contents {
 
 export function relationOf(
   table: string,
-  { columns, files }: Pick<Contents, 'columns' | 'files'>,
+  { columns, files }: Pick<TableContents, 'columns' | 'files'>,
 ): Relation & { kind: 'files' } {
   return { kind: 'files', columns, paths: filePaths({ root: tableRoot(table) }, files) };
 }
@@ -109,7 +109,7 @@ export function sameColumns(a: readonly Column[], b: readonly Column[]): boolean
   );
 }
 
-export function sameContents(base: Contents | undefined, { columns, files }: Contents): boolean {
+export function sameContents(base: TableContents | undefined, { columns, files }: TableContents): boolean {
   return (
     base !== undefined &&
     sameColumns(base.columns, columns) &&
@@ -119,7 +119,7 @@ export function sameContents(base: Contents | undefined, { columns, files }: Con
 }
 
 export interface TableChange {
-  contents: Contents;
+  contents: TableContents;
   /** Without a `dataVersion`, the rows count as changed by this commit. */
   state: Omit<TableState, 'dataVersion'> & { dataVersion?: number };
   operation: string;

@@ -1,14 +1,14 @@
+import { type Column, findColumn, isNumeric } from '../base/columns.ts';
+import { literal, name, nested } from '../base/quote.ts';
 import type { Check } from '../catalog/check.ts';
 import { reject, rejectUnknown } from '../catalog/problems.ts';
 import { tableSql } from '../catalog/table-name.ts';
-import { type Column, findColumn, isNumeric } from '../columns.ts';
-import { literal, name, nested } from '../sql/quote.ts';
 
 /** The name of the rows being judged, which a condition's subquery may use: `rates.currency = this.currency`. */
-export const JUDGED = 'this';
+export const ROW_ALIAS = 'this';
 
 /** What a check demands, in words. */
-export function label(check: Check): string {
+export function checkLabel(check: Check): string {
   if (check.name) return check.name;
   const fields = [check.type === 'row_count' ? [] : (check.field ?? [])].flat().join(', ');
   switch (check.type) {
@@ -49,7 +49,7 @@ export function checkedColumns(check: Check & { field: string | string[] }, colu
  */
 export function violation(check: Check, columns: Column[]): string {
   const any = (fields: Column[], test: (value: string, column: Column) => string): string =>
-    `coalesce(${fields.map((column) => `(${test(`${JUDGED}.${name(column.name)}`, column)})`).join(' OR ')}, FALSE)`;
+    `coalesce(${fields.map((column) => `(${test(`${ROW_ALIAS}.${name(column.name)}`, column)})`).join(' OR ')}, FALSE)`;
   // Casting a bound to the column's type would turn `min: 0.5` on an integer into 1.
   const constant = (value: string, { name, type }: Column): string => {
     if (!isNumeric(type)) return literal(value, type);

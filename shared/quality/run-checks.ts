@@ -1,9 +1,9 @@
+import { DAY_MS } from '../base/clock.ts';
+import { asRecords, type Cell, type Column, findColumn, type Rows } from '../base/columns.ts';
+import { name, names, nested } from '../base/quote.ts';
 import { type Check, isRowCheck } from '../catalog/check.ts';
-import { DAY_MS } from '../clock.ts';
-import { asRecords, type Cell, type Column, findColumn, type Rows } from '../columns.ts';
 import type { Engine, Query } from '../engine/engine.ts';
-import { name, names, nested } from '../sql/quote.ts';
-import { checkedColumns, freshnessDate, JUDGED, label, violation } from './check-sql.ts';
+import { checkedColumns, checkLabel, freshnessDate, ROW_ALIAS, violation } from './check-sql.ts';
 
 export interface CheckResult {
   check: string;
@@ -20,7 +20,7 @@ export async function runChecks(
   columns: Column[],
 ): Promise<CheckResult[]> {
   if (checks.length === 0) return [];
-  const from = `FROM ${nested(rows.sql)} AS ${JUDGED}`;
+  const from = `FROM ${nested(rows.sql)} AS ${ROW_ALIAS}`;
   const ask = (sql: string): Promise<Rows> => engine.rows({ ...rows, sql });
 
   const measures = checks.map((check, index) => {
@@ -60,7 +60,7 @@ export async function runChecks(
   for (const [index, check] of checks.entries()) {
     const found = await inspect(check, measured[index] ?? null);
     results.push({
-      check: label(check),
+      check: checkLabel(check),
       result: !found ? 'passed' : check.on_fail === 'warn' ? 'warned' : 'failed',
       found,
     });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { MillraceError } from '../errors.ts';
-import { type Environment, readSettings } from '../settings.ts';
+import { MillraceError } from '../base/errors.ts';
+import { type Environment, readSettings } from '../base/settings.ts';
 
 /** The app role, in Entra ID, that makes a signed-in user an operator. */
 export const OPERATOR_ROLE = 'Millrace.Operator';
@@ -26,7 +26,7 @@ const flag = z.stringbool().default(false);
 const hostSettings = z.object({ WEBSITE_AUTH_ENABLED: flag, MILLRACE_LOCAL_HOST: flag });
 
 /** What stands in front of the functions: the local host, Azure's sign-in, or the host's check of a key. */
-export function gateOf(env: Environment): 'local' | 'sign-in' | 'key' {
+export function authModeOf(env: Environment): 'local' | 'sign-in' | 'key' {
   const { WEBSITE_AUTH_ENABLED, MILLRACE_LOCAL_HOST } = readSettings(hostSettings, env);
   if (MILLRACE_LOCAL_HOST) return 'local';
   return WEBSITE_AUTH_ENABLED ? 'sign-in' : 'key';
@@ -34,7 +34,7 @@ export function gateOf(env: Environment): 'local' | 'sign-in' | 'key' {
 
 /** Who made a request that has passed the gate. Anyone can send the principal header unless sign-in is on. */
 export function callerOf(headers: Headers, env: Environment): Caller {
-  const gate = gateOf(env);
+  const gate = authModeOf(env);
   if (gate !== 'sign-in')
     return { role: 'operator', viewer: { kind: gate === 'local' ? 'owner' : 'service' } };
 

@@ -1,4 +1,4 @@
-import { type Cell, type Column, isNumeric } from '../columns.ts';
+import { type Cell, type Column, isNumeric } from '../base/columns.ts';
 
 /** A way to write rows as text, a batch at a time. */
 export interface TextFormat {

@@ -1,6 +1,6 @@
 import { type RecordBatch, tableToIPC } from 'apache-arrow';
 import { Compression, Table, WriterPropertiesBuilder, writeParquet } from 'parquet-wasm';
-import type { Column } from '../columns.ts';
+import type { Column } from '../base/columns.ts';
 import type { Snapshot } from '../delta/table.ts';
 import type { Store } from '../storage/store.ts';
 import { csv, formatRows, json } from './formats.ts';

@@ -1,12 +1,12 @@
-import { dateIn } from '../clock.ts';
-import type { Rows } from '../columns.ts';
+import { dateIn } from '../base/clock.ts';
+import type { Rows } from '../base/columns.ts';
+import { UsageError } from '../base/errors.ts';
 import { parseQuery } from '../engine/duckdb/parser.ts';
 import { QueryError, type Relation } from '../engine/engine.ts';
-import { UsageError } from '../errors.ts';
 import { relationOf } from '../lake/table-state.ts';
 import type { Workspace } from '../workspace.ts';
 import { Reader } from './reader.ts';
-import { findFor, viewerOf } from './row-access.ts';
+import { resolveForViewer, viewerOf } from './row-access.ts';
 import { filterSql } from './scan/filter.ts';
 
 export interface QueryOptions {
@@ -29,7 +29,7 @@ export async function streamQuery(
     const reader = new Reader(workspace, release);
     const tables: Record<string, Relation> = {};
     for (const { name } of parsed.tables) {
-      const { columns, snapshot, restriction } = await findFor(viewerOf(asUser, name), reader, name);
+      const { columns, snapshot, restriction } = await resolveForViewer(viewerOf(asUser, name), reader, name);
       const where = restriction && filterSql(restriction);
       tables[name] = { ...relationOf(name, { columns, files: snapshot?.files ?? [] }), where };
     }

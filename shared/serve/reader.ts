@@ -1,16 +1,16 @@
-import { type Owner, tableOwners } from '../catalog/owners.ts';
+import type { Column } from '../base/columns.ts';
+import { NotFoundError, UsageError } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
 import { findPipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, isView } from '../catalog/table-name.ts';
-import type { Column } from '../columns.ts';
+import { type TableOwner, tableOwners } from '../catalog/table-owners.ts';
 import type { Snapshot } from '../delta/table.ts';
-import { NotFoundError, UsageError } from '../errors.ts';
 import { auditColumns } from '../lake/platform-columns.ts';
 import { currentRelease, type Release, readRelease, releaseNumbers } from '../lake/releases.ts';
-import { suggest } from '../suggest.ts';
 import type { Workspace } from '../workspace.ts';
 
 /** A table as a reader finds it. With no snapshot it has had no data yet. */
-export interface Found {
+export interface ResolvedTable {
   columns: Column[];
   snapshot: Snapshot | undefined;
   /** The release that it was read through, if any. */
@@ -19,7 +19,7 @@ export interface Found {
 
 /** Finds tables for one query or request. All the views of a pipeline come from the same release. */
 export class Reader {
-  readonly owners: Map<string, Owner>;
+  readonly owners: Map<string, TableOwner>;
   private readonly releases = new Map<string, Promise<Release | undefined>>();
 
   /** With `through`, every table is read as that release pins it. Without, views are, and the rest as they stand. */
@@ -30,7 +30,7 @@ export class Reader {
     this.owners = tableOwners(workspace.project);
   }
 
-  async find(table: string): Promise<Found> {
+  async find(table: string): Promise<ResolvedTable> {
     const { lake, project } = this.workspace;
     if (table === AUDIT_TABLE)
       return { columns: auditColumns, snapshot: await lake.table(table).latest(), release: undefined };

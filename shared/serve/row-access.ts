@@ -1,15 +1,15 @@
+import { type Column, findColumn } from '../base/columns.ts';
+import { UsageError } from '../base/errors.ts';
 import { type RowRule, rowRules, sameGrants } from '../catalog/access.ts';
 import { isView } from '../catalog/table-name.ts';
-import { type Column, findColumn } from '../columns.ts';
-import { UsageError } from '../errors.ts';
 import { currentRelease, type Release } from '../lake/releases.ts';
 import { stateOf } from '../lake/table-state.ts';
 import { ForbiddenError, type Viewer } from './caller.ts';
-import type { Found, Reader } from './reader.ts';
+import type { Reader, ResolvedTable } from './reader.ts';
 import { type Filter, filterOn } from './scan/filter.ts';
 import { cellOf, valuesOf } from './scan/values.ts';
 
-export interface Permitted extends Found {
+export interface PermittedTable extends ResolvedTable {
   /** For a secured view: the only rows that may be served. */
   restriction?: Filter;
 }
@@ -22,7 +22,11 @@ export function viewerOf(asUser: string | undefined, table: string): Viewer {
 }
 
 /** Finds a table for a viewer. Every path that serves rows comes through here, and what is in doubt is refused. */
-export async function findFor(viewer: Viewer, reader: Reader, table: string): Promise<Permitted> {
+export async function resolveForViewer(
+  viewer: Viewer,
+  reader: Reader,
+  table: string,
+): Promise<PermittedTable> {
   const found = await reader.find(table);
   const rules = rowRules(reader.workspace.project);
   if (viewer.kind === 'owner' || rules.length === 0) return found;

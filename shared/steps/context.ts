@@ -1,14 +1,14 @@
-import type { Graph, PipelineGraph } from '../catalog/graph.ts';
 import type { Pipeline } from '../catalog/project.ts';
+import type { Graph, PipelineGraph } from '../compiler/graph.ts';
 import type { DuckDb } from '../engine/duckdb/connection.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Lake } from '../lake/lake.ts';
+import type { Run } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
-import type { Inputs } from './inputs.ts';
-import type { Run } from './run.ts';
+import type { Inputs } from './table-build/inputs.ts';
 
 /** How far a step goes. */
-export interface Pace {
+export interface PlanOptions {
   /** Plan, and write nothing. */
   dryRun?: boolean;
   /** Work done as of this date or a later one is not made stale by the date alone. */
@@ -16,7 +16,7 @@ export interface Pace {
 }
 
 /** What every step works with. Ingest needs no more, so a mistake in some query never keeps a file out. */
-export interface RunContext extends Pace {
+export interface RunContext extends PlanOptions {
   workspace: Workspace;
   lake: Lake;
   pipeline: Pipeline;

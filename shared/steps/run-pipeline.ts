@@ -1,10 +1,10 @@
+import { messageOf, UsageError } from '../base/errors.ts';
 import { findPipeline, type Pipeline } from '../catalog/project.ts';
-import { messageOf, UsageError } from '../errors.ts';
-import { reportFault } from '../ops/reporting/report-fault.ts';
+import { type Outcome, RELEASE, STEP, statusOf } from '../lake/outcome.ts';
+import { newRun, type Run, type RunOptions, stepsOf } from '../lake/run.ts';
+import { reportFault } from '../monitoring/report-fault.ts';
 import type { Workspace } from '../workspace.ts';
-import type { Pace } from './context.ts';
-import { type Outcome, RELEASE, STEP, statusOf } from './outcome.ts';
-import { newRun, type Run, type RunOptions, stepsOf } from './run.ts';
+import type { PlanOptions } from './context.ts';
 import { runStep } from './run-step.ts';
 
 export interface RunReport {
@@ -16,14 +16,18 @@ export interface RunReport {
 }
 
 /** Takes a run through its steps in this process. */
-export async function runSteps(workspace: Workspace, run: Run, pace: Pace = {}): Promise<Outcome[]> {
+export async function runSteps(
+  workspace: Workspace,
+  run: Run,
+  planOptions: PlanOptions = {},
+): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   for (const step of stepsOf(run)) {
     try {
-      outcomes.push(...(await runStep(workspace, run, step, pace)));
+      outcomes.push(...(await runStep(workspace, run, step, planOptions)));
     } catch (error) {
       // No host will try this again. A wrong call is for the caller alone to hear of.
-      if (!pace.dryRun && !(error instanceof UsageError))
+      if (!planOptions.dryRun && !(error instanceof UsageError))
         await reportFault(workspace, run, step, { kind: 'failure', message: messageOf(error) }).catch(
           () => {},
         );
@@ -38,7 +42,7 @@ export async function runSteps(workspace: Workspace, run: Run, pace: Pace = {}):
 export async function runPipelines(
   workspace: Workspace,
   name: string | undefined,
-  { dryRun, ...options }: RunOptions & Pick<Pace, 'dryRun'> = {},
+  { dryRun, ...options }: RunOptions & Pick<PlanOptions, 'dryRun'> = {},
 ): Promise<RunReport[]> {
   const chosen = name === undefined ? undefined : findPipeline(workspace.project, name);
   const graph = await workspace.graph(chosen);
@@ -58,13 +62,13 @@ async function runPipeline(
   workspace: Workspace,
   pipeline: Pipeline,
   options: RunOptions,
-  pace: Pace,
+  planOptions: PlanOptions,
   stopped: Run['stopped'],
 ): Promise<RunReport> {
   const done: Outcome[] = [];
   for (let tries = 1; ; tries++) {
     const run = { ...newRun(pipeline, 'manual', options, workspace.lake.clock), stopped: { ...stopped } };
-    const latest = await runSteps(workspace, run, pace);
+    const latest = await runSteps(workspace, run, planOptions);
     // The run that overtook this one may still fail or be killed, and the caller wants the tables now.
     if (tries < 5 && latest.some(({ status }) => status === 'superseded')) {
       done.push(...latest.filter(({ status }) => status === 'written' || status === 'refused'));

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { BlobRequestConditions, BlobServiceClient, BlockBlobClient } from '@azure/storage-blob';
-import { MillraceError, StorageError, UsageError } from '../errors.ts';
+import { MillraceError, StorageError, UsageError } from '../base/errors.ts';
 import { blobEntry, writeMetadata } from './blob-entry.ts';
 import { isBlobError, reasonFor } from './blob-errors.ts';
 import { byPath, folderParts, pathParts } from './paths.ts';

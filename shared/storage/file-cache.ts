@@ -10,7 +10,7 @@ interface Cached {
   filled: Promise<void>;
 }
 
-export interface Loan {
+export interface CachedFile {
   file: string;
   /** Settles once the file is whole. */
   filled: Promise<void>;
@@ -27,7 +27,7 @@ export class FileCache {
   private folder: string | undefined;
 
   /** The file keeps its name, which queries can see. `fill` runs only if there is no copy yet. */
-  lend(key: string, name: string, fill: (file: string) => Promise<void>): Loan {
+  lend(key: string, name: string, fill: (file: string) => Promise<void>): CachedFile {
     const cached = this.files.get(key) ?? this.admit(key, name, fill);
     this.files.delete(key);
     this.files.set(key, cached);

@@ -47,7 +47,7 @@ async function seal(file: string, bytes?: Uint8Array): Promise<void> {
 }
 
 /** Removes what killed writers left behind. */
-export async function sweep(staging: string): Promise<void> {
+export async function removeAbandoned(staging: string): Promise<void> {
   for (const name of await readdir(staging)) {
     const stats = await unlessMissing(lstat(join(staging, name)));
     if (stats && Date.now() - stats.ctimeMs > abandonedAfterMs) {

@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { copyFile, link, open, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { MillraceError, messageOf, StorageError, UsageError } from '../errors.ts';
+import { MillraceError, messageOf, StorageError, UsageError } from '../base/errors.ts';
 import { entryOf, etagOf, flushFolder, hasCode, makeFolder, statFile } from './disk.ts';
 import { listFiles } from './folder-listing.ts';
 import { withLock } from './folder-lock.ts';
-import { stage, stageByLink, sweep } from './folder-staging.ts';
+import { removeAbandoned, stage, stageByLink } from './folder-staging.ts';
 import { byPath, folderParts, pathParts } from './paths.ts';
 import type { Content, Entry, Store } from './store.ts';
 
@@ -178,7 +178,7 @@ export class FolderStore implements Store {
     const file = this.localPath(path);
     await makeFolder(dirname(file));
     await makeFolder(this.staging);
-    this.swept ??= sweep(this.staging).catch(() => {});
+    this.swept ??= removeAbandoned(this.staging).catch(() => {});
     await this.swept;
     return file;
   }

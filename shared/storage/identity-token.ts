@@ -1,4 +1,4 @@
-import type { Environment } from '../settings.ts';
+import type { Environment } from '../base/settings.ts';
 
 /** A token of the app's own identity, for another service. Off Azure there is none, and nothing is asked. */
 export async function managedIdentityToken(env: Environment, scope: string): Promise<string | undefined> {

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
-import { UsageError } from '../errors.ts';
-import { isLoopback } from '../network.ts';
-import type { Environment } from '../settings.ts';
+import { UsageError } from '../base/errors.ts';
+import { isLoopback } from '../base/network.ts';
+import type { Environment } from '../base/settings.ts';
 
 /** Where a lake is, and how to sign in there. */
 export type LakeAddress =

@@ -1,9 +1,9 @@
 import { rename, rm } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { StorageError } from '../errors.ts';
-import { FileCache, type Loan } from './file-cache.ts';
+import { concurrencyLimit } from '../base/concurrency.ts';
+import { StorageError } from '../base/errors.ts';
+import { type CachedFile, FileCache } from './file-cache.ts';
 import type { Store } from './store.ts';
-import { takingTurns } from './taking-turns.ts';
 
 /** Gives an embedded engine the lake's immutable data files as files on this machine. */
 export interface LocalFiles {
@@ -32,7 +32,7 @@ export function localFiles(store: Store, options: { cacheBytes: number }): Local
 }
 
 function cachedFiles(store: Store, cacheBytes: number): LocalFiles {
-  const lend = (path: string, fill: (file: string) => Promise<void>): Loan =>
+  const lend = (path: string, fill: (file: string) => Promise<void>): CachedFile =>
     cache.lend(`${store.location}\n${path}`, posix.basename(path), fill);
 
   async function download(path: string, file: string): Promise<void> {
@@ -42,8 +42,8 @@ function cachedFiles(store: Store, cacheBytes: number): LocalFiles {
 
   return {
     async borrow<T>(paths: readonly string[], use: (files: string[]) => Promise<T>): Promise<T> {
-      const inTurn = takingTurns(parallelDownloads);
-      const loans: Loan[] = [];
+      const inTurn = concurrencyLimit(parallelDownloads);
+      const loans: CachedFile[] = [];
       try {
         // All are claimed at once, so that making room for one never evicts another.
         for (const path of paths) loans.push(lend(path, (file) => inTurn(() => download(path, file))));

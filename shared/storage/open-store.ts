@@ -1,6 +1,6 @@
 import type { BlobServiceClient } from '@azure/storage-blob';
-import { UsageError } from '../errors.ts';
-import type { Environment } from '../settings.ts';
+import { UsageError } from '../base/errors.ts';
+import type { Environment } from '../base/settings.ts';
 import { FolderStore } from './folder-store.ts';
 import { type LakeAddress, lakeAddress } from './lake-address.ts';
 import type { Store } from './store.ts';

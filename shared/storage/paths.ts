@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
 import type { Entry } from './store.ts';
 
 /** The parts of a file's path. Both a file system and a URL would follow `..` out of the lake. */

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { MillraceError, messageOf, WorkError } from '../base/errors.ts';
+import { name, text } from '../base/quote.ts';
 import { columnName, columnType } from '../catalog/field.ts';
-import { checked } from '../catalog/yaml-file.ts';
-import { MillraceError, messageOf, WorkError } from '../errors.ts';
+import { parseDefinition } from '../catalog/yaml-file.ts';
 import type { Lake } from '../lake/lake.ts';
-import { name, text } from '../sql/quote.ts';
 import type { CustomTransformer, SqlTools } from './custom.ts';
 import { ParamError, type Transformer } from './transformer.ts';
 
@@ -35,7 +35,10 @@ export function adapt(
 
       const { adds } = custom;
       const data = await guarded(() => (typeof adds === 'function' ? adds(params, tools) : adds), mistake);
-      const types = checked(z.record(columnName, columnType), { data, locate: () => ({ file, line: 1 }) });
+      const types = parseDefinition(z.record(columnName, columnType), {
+        data,
+        locate: () => ({ file, line: 1 }),
+      });
       const { mapBatches } = await import('./map-batches.ts');
       return mapBatches(context, lake, {
         title,

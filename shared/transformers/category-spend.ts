@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { name, text } from '../sql/quote.ts';
+import { name, text } from '../base/quote.ts';
 import { inputColumn, outputColumn, typedColumn, withColumns } from './select.ts';
 import type { Transformer } from './transformer.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { type Column, decimalOf } from '../base/columns.ts';
+import { literal, name, sqlType } from '../base/quote.ts';
 import { oneOrMore } from '../catalog/check.ts';
-import { type Column, decimalOf } from '../columns.ts';
-import { literal, name, sqlType } from '../sql/quote.ts';
 import { typedColumn, withColumns } from './select.ts';
 import { ParamError, type Transformer } from './transformer.ts';
 

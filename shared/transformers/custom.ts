@@ -1,7 +1,7 @@
 /** What a project imports as `millrace/transformers`, to define transformers of its own. */
 import type { RecordBatch } from 'apache-arrow';
 import type { z } from 'zod';
-import type { Column, ColumnType } from '../columns.ts';
+import type { Column, ColumnType } from '../base/columns.ts';
 
 export { z } from 'zod';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { name } from '../sql/quote.ts';
+import { name } from '../base/quote.ts';
 import { inputColumn, outputColumn, withColumns } from './select.ts';
 import type { Transformer } from './transformer.ts';
 

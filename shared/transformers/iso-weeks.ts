@@ -1,6 +1,6 @@
 import type { z } from 'zod';
+import { name } from '../base/quote.ts';
 import { oneOrMore } from '../catalog/check.ts';
-import { name } from '../sql/quote.ts';
 import { inputColumn, typedColumn } from './select.ts';
 import type { TransformerContext } from './transformer.ts';
 

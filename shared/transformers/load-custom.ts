@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as zod from 'zod';
+import { messageOf, type Place } from '../base/errors.ts';
+import { fingerprint } from '../base/fingerprint.ts';
 import { Problems, reject } from '../catalog/problems.ts';
 import type { ProjectFiles } from '../catalog/project-files.ts';
-import { checked } from '../catalog/yaml-file.ts';
-import { messageOf, type Place } from '../errors.ts';
-import { fingerprint } from '../fingerprint.ts';
+import { parseDefinition } from '../catalog/yaml-file.ts';
 import type { Lake } from '../lake/lake.ts';
 import { adapt } from './adapt-custom.ts';
 import * as api from './custom.ts';
@@ -65,7 +65,7 @@ export async function loadCustom(
             ?.split('\n').length ?? 1,
       };
       for (const data of [exports.default ?? []].flat()) {
-        const { name } = checked(exportSchema, { data, locate: () => place });
+        const { name } = parseDefinition(exportSchema, { data, locate: () => place });
         if (taken.includes(name) || loaded.some((other) => other.name === name))
           reject(place, `there is already a transformer named ${name}`);
         loaded.push(adapt(data as api.CustomTransformer, { file, revision, lake }));

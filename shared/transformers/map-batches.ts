@@ -11,11 +11,11 @@ import {
   vectorFromArray,
 } from 'apache-arrow';
 import { readParquet, Table as WasmTable, writeParquet } from 'parquet-wasm';
-import type { Column } from '../columns.ts';
+import type { Column } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
+import { name, sqlType } from '../base/quote.ts';
 import { SCRATCH } from '../engine/engine.ts';
-import { WorkError } from '../errors.ts';
 import type { Lake } from '../lake/lake.ts';
-import { name, sqlType } from '../sql/quote.ts';
 import type { BatchValues } from './custom.ts';
 import { withColumns } from './select.ts';
 import type { TransformerContext } from './transformer.ts';

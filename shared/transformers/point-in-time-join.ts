@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { findColumn, isNumeric } from '../base/columns.ts';
+import { literal, name, names, sameValues, text } from '../base/quote.ts';
 import { oneOrMore } from '../catalog/check.ts';
-import { findColumn, isNumeric } from '../columns.ts';
 import { featureTimestamp, replacedAt } from '../lake/platform-columns.ts';
-import { literal, name, names, sameValues, text } from '../sql/quote.ts';
 import { inputColumn, outputColumn, typedColumn } from './select.ts';
 import { columnFinder, ParamError, type Transformer } from './transformer.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { type Column, type ColumnType, findColumn, isNumeric, sameName } from '../base/columns.ts';
+import { name } from '../base/quote.ts';
 import { columnName } from '../catalog/field.ts';
-import { type Column, type ColumnType, findColumn, isNumeric, sameName } from '../columns.ts';
-import { name } from '../sql/quote.ts';
 import { ParamError, type TransformerContext } from './transformer.ts';
 
 /** The pieces that the built-in transformers make their SELECT from. */

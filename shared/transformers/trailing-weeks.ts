@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { names, nested, sameValues } from '../sql/quote.ts';
+import { names, nested, sameValues } from '../base/quote.ts';
 import { weeklySeries, weekNumber } from './iso-weeks.ts';
 import { outputColumn, withColumns } from './select.ts';
 import { columnFinder, type Transformer } from './transformer.ts';

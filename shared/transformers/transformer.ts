@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { type Column, findColumn } from '../columns.ts';
+import { type Column, findColumn } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
+import { suggest } from '../base/suggest.ts';
+import type { FeatureTable } from '../catalog/feature-table.ts';
 import type { Engine, Query, Relation } from '../engine/engine.ts';
-import { WorkError } from '../errors.ts';
-import type { FeatureTable } from '../jobs/feature-table.ts';
-import { suggest } from '../suggest.ts';
 
 /**
  * What a transformer works with. It is applied twice: to tables with no rows when the project is

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { type Column, type ColumnType, decimalOf, findColumn } from '../base/columns.ts';
+import { literal, name, names, nested, sqlType } from '../base/quote.ts';
 import { oneOrMore } from '../catalog/check.ts';
 import { scalarText } from '../catalog/field.ts';
-import { type Column, type ColumnType, decimalOf, findColumn } from '../columns.ts';
-import { literal, name, names, nested, sqlType } from '../sql/quote.ts';
 import { ParamError, type Transformer, type TransformerContext } from './transformer.ts';
 
 const mappingSchema = z.strictObject({

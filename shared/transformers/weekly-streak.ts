@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { names, nested } from '../sql/quote.ts';
+import { names, nested } from '../base/quote.ts';
 import { weeklySeries, weekNumber } from './iso-weeks.ts';
 import { outputColumn, requireDistinct, withColumns } from './select.ts';
 import type { Transformer } from './transformer.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
 import { decodeCheckpoint } from '../../shared/delta/checkpoint.ts';
-import { StorageError } from '../../shared/errors.ts';
 import { storeWith } from '../support/stores.ts';
 import {
   adding,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import type { Column } from '../../shared/columns.ts';
+import type { Column } from '../../shared/base/columns.ts';
+import { StorageError, WorkError } from '../../shared/base/errors.ts';
 import { DeltaTable, filePaths } from '../../shared/delta/table.ts';
-import { StorageError, WorkError } from '../../shared/errors.ts';
 import { onEveryStore, storeWith } from '../support/stores.ts';
 import { adding, columns, file, folderStore, logged, now, open, pathsOf, writeEntry } from './fixtures.ts';
 

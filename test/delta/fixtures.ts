@@ -1,4 +1,4 @@
-import type { Column } from '../../shared/columns.ts';
+import type { Column } from '../../shared/base/columns.ts';
 import type { DataFile } from '../../shared/delta/data-file.ts';
 import { type Change, DeltaTable, type Snapshot } from '../../shared/delta/table.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { NotFoundError } from '../../shared/errors.ts';
+import { NotFoundError } from '../../shared/base/errors.ts';
 import { recording } from '../support/stores.ts';
 import { adding, folderStore, growTo, logPath, open, pathsOf, root } from './fixtures.ts';
 

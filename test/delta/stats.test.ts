@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type ColumnType, timestampCell } from '../../shared/columns.ts';
+import { type ColumnType, timestampCell } from '../../shared/base/columns.ts';
 import type { ColumnStats } from '../../shared/delta/data-file.ts';
 import { decodeStats, encodeStats } from '../../shared/delta/stats.ts';
 import { file } from './fixtures.ts';

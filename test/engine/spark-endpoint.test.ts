@@ -1,9 +1,9 @@
 import { createServer, type IncomingHttpHeaders } from 'node:http2';
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
 import { sparkEndpoint } from '../../shared/engine/spark/endpoint.ts';
 import { tablesUrl } from '../../shared/engine/spark/scratch.ts';
-import { StorageError } from '../../shared/errors.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import { listen } from '../support/listen.ts';
 import { TestProject } from '../support/project.ts';

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startHost } from '../../cli/host/local-host.ts';
 import { loadFunctions } from '../../cli/host/worker.ts';
-import { StorageError } from '../../shared/errors.ts';
+import { StorageError } from '../../shared/base/errors.ts';
 import { currentRelease } from '../../shared/lake/releases.ts';
 import { tap, taps } from '../intake/events/taps.ts';
 import { TestProject } from '../support/project.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { rollBack } from '../../shared/ops/rollback.ts';
-import { SmallDrops, totalOf } from '../ops/small-drops.ts';
+import { rollBack } from '../../shared/steps/publish/rollback.ts';
+import { SmallDrops, totalOf } from '../maintenance/small-drops.ts';
 import { runPython } from '../support/python.ts';
 
 test('delta-rs reads tables that were merged, vacuumed, cut to a checkpoint and rolled back', async () => {

@@ -1,10 +1,10 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random } from '../../samples/random.ts';
-import { StorageError } from '../../shared/errors.ts';
-import { maintainOnTimer } from '../../shared/ops/maintenance/on-timer.ts';
-import { onLanded, onSignal } from '../../shared/steps/signals/handlers.ts';
-import { sweep } from '../../shared/steps/signals/sweep.ts';
+import { StorageError } from '../../shared/base/errors.ts';
+import { maintainOnTimer } from '../../shared/maintenance/on-timer.ts';
+import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
+import { onTimer } from '../../shared/orchestration/timer.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import { storeWith } from '../support/stores.ts';
 import { TimedProject } from '../support/timed-project.ts';
@@ -71,7 +71,7 @@ export class Cloud {
     const invoke = async (instance) => {
       const { event } = instance;
       const handler =
-        { timer: sweep, maintain: maintainOnTimer }[event] ??
+        { timer: onTimer, maintain: maintainOnTimer }[event] ??
         (event.startsWith('landing/') ? onLanded : onSignal);
       try {
         await this.project.use((workspace) => handler(workspace, event), this.storeOf(instance));

@@ -1,5 +1,5 @@
 import { allFeeds } from '../../shared/catalog/project.ts';
-import { sourceAccount } from '../../shared/ops/account/source-account.ts';
+import { sourceAccount } from '../../shared/reconciliation/source-account.ts';
 import { query } from '../../shared/serve/query.ts';
 import { source, type TestProject } from '../support/project.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SmallDrops, totalOf } from '../ops/small-drops.ts';
+import { SmallDrops, totalOf } from '../maintenance/small-drops.ts';
 
 test('after 500 small drops and maintenance, tables have few files and the same rows, and every kept release reads', {
   timeout: 900_000,

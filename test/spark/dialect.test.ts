@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
+import type { Cell, Column } from '../../shared/base/columns.ts';
+import { name } from '../../shared/base/quote.ts';
 import { fieldSchema } from '../../shared/catalog/field.ts';
 import { fileConfigSchema } from '../../shared/catalog/file-config.ts';
-import type { Cell, Column } from '../../shared/columns.ts';
 import { typedValue } from '../../shared/quality/typing/typed-value.ts';
-import { name } from '../../shared/sql/quote.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { columnsOf, stored } from '../engine/contract/bench.ts';
 import { tempFolder } from '../support/stores.ts';

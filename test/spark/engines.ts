@@ -1,8 +1,8 @@
 import { inject } from 'vitest';
+import type { Environment } from '../../shared/base/settings.ts';
 import { DuckDb } from '../../shared/engine/duckdb/connection.ts';
 import { DuckDbEngine } from '../../shared/engine/duckdb/duckdb-engine.ts';
 import { openSpark } from '../../shared/engine/spark/open.ts';
-import type { Environment } from '../../shared/settings.ts';
 import { localFiles } from '../../shared/storage/local-files.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import { remote } from './server.ts';

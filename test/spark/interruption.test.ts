@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
-import { StorageError } from '../../shared/errors.ts';
+import { StorageError } from '../../shared/base/errors.ts';
 import { TestProject } from '../support/project.ts';
 import { tempFolder } from '../support/stores.ts';
 import { eventsOf, remote } from './server.ts';

@@ -1,8 +1,8 @@
 import { parquetMetadata } from 'hyparquet';
 import { expect } from 'vitest';
+import { names } from '../../shared/base/quote.ts';
 import type { Engine } from '../../shared/engine/engine.ts';
 import { relationOf } from '../../shared/lake/table-state.ts';
-import { names } from '../../shared/sql/quote.ts';
 import type { TestProject } from '../support/project.ts';
 import { expectSame } from './same-result.ts';
 

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import type { Rows } from '../../shared/columns.ts';
+import type { Rows } from '../../shared/base/columns.ts';
 
 /** The same columns and rows, in the same order: doubles to nine digits, and all else exactly. */
 export function expectSame(actual: Rows, expected: Rows, subject: string): void {

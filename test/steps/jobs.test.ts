@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { StorageError } from '../../shared/errors.ts';
+import { StorageError } from '../../shared/base/errors.ts';
 import { source, TestProject } from '../support/project.ts';
 import { recording, storeWith } from '../support/stores.ts';
 

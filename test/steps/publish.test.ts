@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
 import { findPipeline } from '../../shared/catalog/project.ts';
-import { StorageError } from '../../shared/errors.ts';
-import { newRun } from '../../shared/steps/run.ts';
+import { newRun } from '../../shared/lake/run.ts';
 import { runStep } from '../../shared/steps/run-step.ts';
 import { source, TestProject } from '../support/project.ts';
 import { storeWith } from '../support/stores.ts';

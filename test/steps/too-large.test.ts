@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { slicesOf } from '../../shared/steps/clean/slices.ts';
+import { batchConditions } from '../../shared/steps/clean/batches.ts';
 import { source, TestProject } from '../support/project.ts';
 
 test('every line of every delivery lies in exactly one slice, and no slice is too large', async () => {
   // Eight million fields leave room for two rows.
   const rows = { 1: 1, 2: 1, 4: 5, 5: 0, 7: 2 };
-  const slices = slicesOf(
+  const slices = batchConditions(
     Object.entries(rows).map(([number, count]) => ({ number: Number(number), rows: count })),
     8e6,
   );

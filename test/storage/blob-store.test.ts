@@ -2,7 +2,7 @@ import { createServer, type RequestListener } from 'node:http';
 import { inspect } from 'node:util';
 import { BlobServiceClient } from '@azure/storage-blob';
 import { expect, test } from 'vitest';
-import { StorageError } from '../../shared/errors.ts';
+import { StorageError } from '../../shared/base/errors.ts';
 import { blobEntry } from '../../shared/storage/blob-entry.ts';
 import { BlobStore } from '../../shared/storage/blob-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';

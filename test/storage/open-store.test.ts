@@ -1,6 +1,6 @@
 import { BlobServiceClient, ContainerSASPermissions } from '@azure/storage-blob';
 import { expect, onTestFinished, test } from 'vitest';
-import { UsageError } from '../../shared/errors.ts';
+import { UsageError } from '../../shared/base/errors.ts';
 import { lakeAddress } from '../../shared/storage/lake-address.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import { startAzurite } from '../support/azurite.ts';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { StorageError, UsageError } from '../../shared/errors.ts';
+import { StorageError, UsageError } from '../../shared/base/errors.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import { onEveryStore, tempFolder } from '../support/stores.ts';
 

@@ -1,4 +1,4 @@
-import { onSignal } from '../../shared/steps/signals/handlers.ts';
+import { onSignal } from '../../shared/orchestration/handlers.ts';
 import type { TestProject } from './project.ts';
 
 export const signals = async (project: TestProject) =>

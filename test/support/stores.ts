@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, onTestFinished } from 'vitest';
-import { StorageError } from '../../shared/errors.ts';
+import { StorageError } from '../../shared/base/errors.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import type { Store } from '../../shared/storage/store.ts';

@@ -1,10 +1,10 @@
 import { afterAll } from 'vitest';
 import { stringify } from 'yaml';
+import { literalRows } from '../../shared/base/quote.ts';
 import { readJob } from '../../shared/catalog/job.ts';
 import { parseYaml } from '../../shared/catalog/yaml-file.ts';
-import { compileJob } from '../../shared/jobs/compile.ts';
-import { QueryScope } from '../../shared/jobs/query-scope.ts';
-import { literalRows } from '../../shared/sql/quote.ts';
+import { compileJob } from '../../shared/compiler/compile-job.ts';
+import { QueryScope } from '../../shared/compiler/query-scope.ts';
 import { builtIn } from '../../shared/transformers/registry.ts';
 import { Workspace } from '../../shared/workspace.ts';
 

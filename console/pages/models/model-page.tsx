@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Cell } from '../../../shared/columns.ts';
+import type { Cell } from '../../../shared/base/columns.ts';
+import { grouped } from '../../../shared/base/wording.ts';
 import type { Cells } from '../../../shared/serve/console/replies.ts';
-import { grouped } from '../../../shared/wording.ts';
 import { goTo } from '../../data/address.ts';
 import { useJson } from '../../data/use-json.ts';
 import { Choice } from '../../parts/controls.tsx';

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { fates } from '../../../shared/ops/account/fates.ts';
+import { counted, grouped } from '../../../shared/base/wording.ts';
+import { rowOutcomes } from '../../../shared/reconciliation/row-outcomes.ts';
 import type { Cells, FileReport } from '../../../shared/serve/console/replies.ts';
-import { counted, grouped } from '../../../shared/wording.ts';
 import { queryOf } from '../../data/api.ts';
 import { capitalised, fileSize } from '../../data/format.ts';
 import { useJson } from '../../data/use-json.ts';
@@ -16,7 +16,7 @@ const PAGE = 25;
 
 export function FileDetails({ file, onClose }: { file: FileReport; onClose(): void }): JSX.Element {
   const { rows, status, reason, readAs, skipped } = file;
-  const met = fates.filter((fate) => rows[fate] > 0);
+  const met = rowOutcomes.filter((outcome) => rows[outcome] > 0);
   const reading = [readAs, skipped > 0 && `${counted(skipped, 'row')} above the header skipped`];
   return (
     <Dialog title={file.file} isDrawer onClose={onClose}>
@@ -38,14 +38,14 @@ export function FileDetails({ file, onClose }: { file: FileReport; onClose(): vo
         <section>
           <h3>{counted(rows.received, 'row')} received</h3>
           <div class="fates" aria-hidden>
-            {met.map((fate) => (
-              <span key={fate} data-fate={fate} style={{ flexGrow: rows[fate] }} />
+            {met.map((outcome) => (
+              <span key={outcome} data-fate={outcome} style={{ flexGrow: rows[outcome] }} />
             ))}
           </div>
           <ul class="legend">
-            {met.map((fate) => (
-              <li key={fate} data-fate={fate}>
-                {capitalised(fate)} <strong>{grouped(rows[fate])}</strong>
+            {met.map((outcome) => (
+              <li key={outcome} data-fate={outcome}>
+                {capitalised(outcome)} <strong>{grouped(rows[outcome])}</strong>
               </li>
             ))}
           </ul>

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { rowCounts } from '../../../shared/ops/account/fates.ts';
+import { grouped } from '../../../shared/base/wording.ts';
+import { rowCounts } from '../../../shared/reconciliation/row-outcomes.ts';
 import type { FileReport, Files } from '../../../shared/serve/console/replies.ts';
-import { grouped } from '../../../shared/wording.ts';
 import { queryOf } from '../../data/api.ts';
 import { capitalised } from '../../data/format.ts';
 import { useJson } from '../../data/use-json.ts';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
+import { counted, grouped, listed } from '../../../shared/base/wording.ts';
 import type { Lineage } from '../../../shared/serve/console/replies.ts';
-import { counted, grouped, listed } from '../../../shared/wording.ts';
 import { linkTo } from '../../data/address.ts';
 import { useJson } from '../../data/use-json.ts';
 import { Ago, Figures } from '../../parts/layout.tsx';

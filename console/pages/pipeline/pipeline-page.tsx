@@ -1,7 +1,7 @@
 import { Play, Upload } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Outline } from '../../../shared/serve/console/replies.ts';
+import type { Navigation } from '../../../shared/serve/console/replies.ts';
 import { linkTo } from '../../data/address.ts';
 import { PageHead, Tabs } from '../../parts/layout.tsx';
 import { RerunDialog, UploadDialog } from './actions.tsx';
@@ -12,7 +12,7 @@ export function PipelinePage({
   pipeline,
   tab,
 }: {
-  pipeline: Outline['pipelines'][number];
+  pipeline: Navigation['pipelines'][number];
   tab?: string;
 }): JSX.Element {
   const { name, description, sources, uploadTo } = pipeline;

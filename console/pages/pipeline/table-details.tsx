@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
+import { counted, grouped } from '../../../shared/base/wording.ts';
 import type { Checks, LineageTable } from '../../../shared/serve/console/replies.ts';
-import { counted, grouped } from '../../../shared/wording.ts';
 import { linkTo } from '../../data/address.ts';
 import { Dialog } from '../../parts/dialog.tsx';
 import { Ago, Facts } from '../../parts/layout.tsx';

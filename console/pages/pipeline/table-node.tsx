@@ -1,6 +1,6 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-preact';
 import type { JSX } from 'preact';
-import { counted, grouped } from '../../../shared/wording.ts';
+import { counted, grouped } from '../../../shared/base/wording.ts';
 import { Ago } from '../../parts/layout.tsx';
 import { StatusIcon } from '../../parts/status.tsx';
 import { NODE_HEIGHT, type Placed } from './place-tables.ts';

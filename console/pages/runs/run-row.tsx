@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
+import { grouped } from '../../../shared/base/wording.ts';
 import type { RunReport } from '../../../shared/serve/console/replies.ts';
-import { grouped } from '../../../shared/wording.ts';
 import { duration } from '../../data/format.ts';
 import { useLive } from '../../data/live.ts';
 import { useJson } from '../../data/use-json.ts';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { counted, grouped } from '../../../shared/wording.ts';
+import { counted, grouped } from '../../../shared/base/wording.ts';
 import { Plot } from '../../parts/chart.tsx';
 import { Choice } from '../../parts/controls.tsx';
 import { type Heading, holdsNumbers } from '../../parts/table.tsx';

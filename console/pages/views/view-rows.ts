@@ -1,4 +1,4 @@
-import type { Cell } from '../../../shared/columns.ts';
+import type { Cell } from '../../../shared/base/columns.ts';
 import { call } from '../../data/api.ts';
 
 export interface Preview {

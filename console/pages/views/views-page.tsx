@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Outline, ViewShape } from '../../../shared/serve/console/replies.ts';
-import { counted, grouped } from '../../../shared/wording.ts';
+import { counted, grouped } from '../../../shared/base/wording.ts';
+import type { Navigation, ViewShape } from '../../../shared/serve/console/replies.ts';
 import { goTo } from '../../data/address.ts';
 import { queryOf } from '../../data/api.ts';
 import { useJson } from '../../data/use-json.ts';
@@ -15,7 +15,7 @@ import { getPreview, type Preview } from './view-rows.ts';
 const PREVIEW_ROWS = 5000;
 const PAGE = 25;
 
-export function ViewsPage({ views, chosen }: { views: Outline['views']; chosen?: string }): JSX.Element {
+export function ViewsPage({ views, chosen }: { views: Navigation['views']; chosen?: string }): JSX.Element {
   const names = views.map(({ name }) => name);
   const name = chosen ?? names[0];
   if (!name) return <Empty title="No views yet">A pipeline publishes the queries in its views folder.</Empty>;

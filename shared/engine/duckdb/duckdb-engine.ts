@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
-import type { Column, Rows } from '../../columns.ts';
+import type { Column, Rows } from '../../base/columns.ts';
+import { literal, name, names, nested, text } from '../../base/quote.ts';
 import type { DataFile } from '../../delta/data-file.ts';
-import { literal, name, names, nested, text } from '../../sql/quote.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
 import { type DuckDb, fileLiteral, PARQUET } from './connection.ts';

@@ -1,4 +1,4 @@
-import { text } from '../../sql/quote.ts';
+import { text } from '../../base/quote.ts';
 import { QueryError } from '../engine.ts';
 import type { DuckDb } from './connection.ts';
 

@@ -4,7 +4,7 @@
  * query is planned in which `a` stands as `struct_pack(_probe_7 := a)._probe_7`: that means the same,
  * and leaves a's type in the plan under a name that can be found.
  */
-import { text } from '../../sql/quote.ts';
+import { text } from '../../base/quote.ts';
 import { QueryError } from '../engine.ts';
 import type { DuckDb } from './connection.ts';
 import {

@@ -1,5 +1,11 @@
-import { type Cell, type Column, type ColumnType, isStorableName, timestampCell } from '../../columns.ts';
-import { name, sqlType } from '../../sql/quote.ts';
+import {
+  type Cell,
+  type Column,
+  type ColumnType,
+  isStorableName,
+  timestampCell,
+} from '../../base/columns.ts';
+import { name, sqlType } from '../../base/quote.ts';
 import { QueryError } from '../engine.ts';
 
 /** A column of a result, with the type that DuckDB gave it. */

@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { z } from 'zod';
-import type { Cell, Column } from '../../columns.ts';
+import type { Cell, Column } from '../../base/columns.ts';
+import { name, text } from '../../base/quote.ts';
 import { type ColumnStats, type DataFile, newDataFilePath } from '../../delta/data-file.ts';
-import { name, text } from '../../sql/quote.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import type { WriteTarget } from '../engine.ts';
 import { partitionColumns, partitionKey, partitionValue } from '../partition-key.ts';

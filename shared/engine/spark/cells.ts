@@ -1,5 +1,5 @@
 import { tableFromIPC } from 'apache-arrow';
-import { type Cell, type Column, type ColumnType, timestampCell } from '../../columns.ts';
+import { type Cell, type Column, type ColumnType, timestampCell } from '../../base/columns.ts';
 
 /** Arrow's JavaScript reader would cut decimals and microseconds, so Spark sends text, or a plain number. */
 export function cellSql({ type }: Column, index: number): string {

@@ -1,5 +1,5 @@
-import type { Column } from '../../columns.ts';
-import { nested } from '../../sql/quote.ts';
+import type { Column } from '../../base/columns.ts';
+import { nested } from '../../base/quote.ts';
 import type { DuckDbEngine } from '../duckdb/duckdb-engine.ts';
 import type { NativeColumn } from '../duckdb/types.ts';
 import { emptyRelation, type Query, type Relation } from '../engine.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { UsageError } from '../../errors.ts';
-import { isLoopback } from '../../network.ts';
-import { type Environment, readSettings } from '../../settings.ts';
+import { UsageError } from '../../base/errors.ts';
+import { isLoopback } from '../../base/network.ts';
+import { type Environment, readSettings } from '../../base/settings.ts';
 
 /** A Spark Connect server, and how to sign in there. */
 export interface Endpoint {

@@ -1,11 +1,11 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import { StorageError } from '../../errors.ts';
+import { StorageError } from '../../base/errors.ts';
 import { QueryError } from '../engine.ts';
 import type { Endpoint } from './endpoint.ts';
 import { errorInfo } from './protocol.ts';
 
 /** A failed call as one of Millrace's errors, which never holds the token. */
-export function explain(error: unknown, { address, token }: Endpoint): unknown {
+export function toMillraceError(error: unknown, { address, token }: Endpoint): unknown {
   if (!isServiceError(error)) return error;
   const { code, details, metadata } = error;
   const said = token ? details.replaceAll(token, '(token)') : details;

@@ -1,8 +1,8 @@
 import { rm, writeFile } from 'node:fs/promises';
-import type { Column } from '../../columns.ts';
+import type { Column } from '../../base/columns.ts';
+import { StorageError } from '../../base/errors.ts';
+import { sqlType } from '../../base/quote.ts';
 import type { ColumnStats, DataFile } from '../../delta/data-file.ts';
-import { StorageError } from '../../errors.ts';
-import { sqlType } from '../../sql/quote.ts';
 import type { Entry, Store } from '../../storage/store.ts';
 import { type DuckDb, fileLiteral } from '../duckdb/connection.ts';
 import { statisticCell } from '../duckdb/types.ts';

@@ -1,5 +1,5 @@
-import { UsageError } from '../../errors.ts';
-import { type Environment, readSettings } from '../../settings.ts';
+import { UsageError } from '../../base/errors.ts';
+import { type Environment, readSettings } from '../../base/settings.ts';
 import type { Store } from '../../storage/store.ts';
 import type { DuckDb } from '../duckdb/connection.ts';
 import type { DuckDbEngine } from '../duckdb/duckdb-engine.ts';

@@ -1,4 +1,4 @@
-import type { Column, ColumnType } from '../../columns.ts';
+import type { Column, ColumnType } from '../../base/columns.ts';
 import { sparkName } from './dialect/spelling.ts';
 
 /** The three things that Millrace asks of Spark, as messages of protocol.ts. */

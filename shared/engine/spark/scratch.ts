@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { DAY_MS } from '../../clock.ts';
-import { StorageError, UsageError } from '../../errors.ts';
+import { DAY_MS } from '../../base/clock.ts';
+import { StorageError, UsageError } from '../../base/errors.ts';
 import type { Entry, Store } from '../../storage/store.ts';
 import { SCRATCH } from '../engine.ts';
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Client, credentials, Metadata } from '@grpc/grpc-js';
-import { StorageError } from '../../errors.ts';
+import { StorageError } from '../../base/errors.ts';
 import type { Endpoint } from './endpoint.ts';
-import { explain } from './failures.ts';
+import { toMillraceError } from './failures.ts';
 import { type Method, type Reply, wire } from './protocol.ts';
 import { sessionSettings } from './session-settings.ts';
 
@@ -52,7 +52,7 @@ export class SparkSession {
     } catch (error) {
       await this.farewell('Interrupt', { interruptType: INTERRUPT_ALL });
       signal.throwIfAborted();
-      throw explain(error, this.endpoint);
+      throw toMillraceError(error, this.endpoint);
     }
   }
 

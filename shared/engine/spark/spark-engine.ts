@@ -1,17 +1,17 @@
-import type { Column, Rows } from '../../columns.ts';
+import type { Column, Rows } from '../../base/columns.ts';
+import { StorageError } from '../../base/errors.ts';
 import type { DataFile } from '../../delta/data-file.ts';
-import { StorageError } from '../../errors.ts';
 import type { Entry, Store } from '../../storage/store.ts';
 import type { DuckDb } from '../duckdb/connection.ts';
 import type { DuckDbEngine } from '../duckdb/duckdb-engine.ts';
 import { readableColumns, storableColumns } from '../duckdb/types.ts';
 import type { Engine, Query, Relation, WriteTarget } from '../engine.ts';
 import { partitionColumns, partitionKey } from '../partition-key.ts';
-import { adoptFiles } from './adopt-files.ts';
 import { cellSql, readCells } from './cells.ts';
+import { collectOutputFiles } from './collect-output-files.ts';
 import { type Compiler, compile } from './compile.ts';
 import { sparkName } from './dialect/spelling.ts';
-import { inUse } from './in-use.ts';
+import { openEngines } from './open-engines.ts';
 import { queryPlan, viewPlan, writePlan } from './plans.ts';
 import type { Scratch } from './scratch.ts';
 import type { SparkSession } from './session.ts';
@@ -34,7 +34,7 @@ export class SparkEngine implements Engine {
   private closed: Promise<void> | undefined;
 
   constructor(private readonly parts: Parts) {
-    inUse.add(this);
+    openEngines.add(this);
     this.compiler = { embedded: parts.embedded, view: (relation) => this.view(relation) };
   }
 
@@ -65,11 +65,11 @@ export class SparkEngine implements Engine {
     { root, partitionBy }: WriteTarget,
   ): Promise<{ columns: Column[]; files: DataFile[] }> {
     const { columns, partitions, written } = await this.writeToScratch(query, partitionBy);
-    return { columns, files: await adoptFiles(this.parts, written, { root, columns, partitions }) };
+    return { columns, files: await collectOutputFiles(this.parts, written, { root, columns, partitions }) };
   }
 
   close(): Promise<void> {
-    inUse.delete(this);
+    openEngines.delete(this);
     // What cannot be cleared now is swept later, and is no reason to fail work that is done.
     this.closed ??= this.parts.session.close().then(() => this.parts.scratch.clear().catch(() => {}));
     return this.closed;

@@ -1,5 +1,5 @@
+import { text } from '../../base/quote.ts';
 import { fileLiteral } from '../../engine/duckdb/connection.ts';
-import { text } from '../../sql/quote.ts';
 
 export interface CsvFile {
   path: string;

@@ -6,7 +6,7 @@ import { jsonForm } from './json/form.ts';
 import { readEvents, readJson } from './json/json.ts';
 import { enforceExpansion } from './limits.ts';
 import { readParquet } from './parquet.ts';
-import { type FileTable, type ReadContext, Refusal, refusalIfUnpackingFailed } from './reading.ts';
+import { FileRefusedError, type FileTable, type ReadContext, refusalIfUnpackingFailed } from './reading.ts';
 import { readDelimited } from './text/delimited.ts';
 import { asUtf8 } from './text/encoding.ts';
 
@@ -39,14 +39,15 @@ async function readUnpacked({ path, name }: Dropped, context: ReadContext): Prom
   if (start.startsWith('PAR1') && head.some((byte) => byte < 9)) return readParquet(path, context);
   if (magic === '504b0304') return (await import('./xlsx/xlsx.ts')).readXlsx(path, context);
   if (magic === 'd0cf11e0') {
-    throw new Refusal(
+    throw new FileRefusedError(
       /\.xls[xm]$/i.test(name)
         ? 'The workbook is encrypted with a password, or is an .xls file renamed. Save it as plain xlsx.'
         : 'The file is an .xls workbook, or an encrypted one. Save it as xlsx, with no password, or as CSV.',
     );
   }
   const [, kind] = unreadable.find(([pattern]) => pattern.test(start)) ?? [];
-  if (kind) throw new Refusal(`The file is ${kind}. Drop CSV, JSON, Parquet or xlsx, plain or gzipped.`);
+  if (kind)
+    throw new FileRefusedError(`The file is ${kind}. Drop CSV, JSON, Parquet or xlsx, plain or gzipped.`);
 
   const text = await asUtf8(path, context);
   const form = await jsonForm(text, name);

@@ -1,4 +1,4 @@
-import { Refusal } from './reading.ts';
+import { FileRefusedError } from './reading.ts';
 
 const MiB = 2 ** 20;
 
@@ -37,7 +37,7 @@ const reasons = {
 };
 
 export function enforce(limits: Limits, limit: keyof typeof reasons, found: number): void {
-  if (found > limits[limit]) throw new Refusal(reasons[limit](limits[limit]));
+  if (found > limits[limit]) throw new FileRefusedError(reasons[limit](limits[limit]));
 }
 
 export function enforceExpansion(limits: Limits, packedBytes: number, unpackedBytes: number): void {

@@ -1,8 +1,14 @@
+import { sameName } from '../../base/columns.ts';
+import { listedInQuotes } from '../../base/wording.ts';
 import { digestField } from '../../catalog/payload.ts';
-import { sameName } from '../../columns.ts';
-import { listedInQuotes } from '../../wording.ts';
 import { bestHeaders } from './headers.ts';
-import { type FileColumn, type FileSpec, type FileTable, type ReadContext, Refusal } from './reading.ts';
+import {
+  type FileColumn,
+  FileRefusedError,
+  type FileSpec,
+  type FileTable,
+  type ReadContext,
+} from './reading.ts';
 
 /** Ends the warning about columns that no field is declared for. */
 export const ONLY_IN_BRONZE = 'which only bronze keeps.';
@@ -15,7 +21,7 @@ export function requireColumns(headers: string[], { spec, events }: ReadContext)
       const rivals = indexes.map(
         (index) => `${listedInQuotes([headers[index] ?? ''])} (column ${index + 1})`,
       );
-      throw new Refusal(
+      throw new FileRefusedError(
         `The columns ${rivals.join(' and ')} match the field "${field}" equally. Rename one.`,
       );
     }
@@ -24,7 +30,7 @@ export function requireColumns(headers: string[], { spec, events }: ReadContext)
   if (events) return matches;
   const declared = spec.fields.map(({ name }) => name);
   if (declared.length > 0 && matches.size === 0) {
-    throw new Refusal(
+    throw new FileRefusedError(
       `None of the fields ${listedInQuotes(declared)} has a column. The file has ${listedInQuotes(headers) || 'none'}. ` +
         'Add aliases to the fields, or set `header: false` if the file has no header.',
     );
@@ -33,7 +39,7 @@ export function requireColumns(headers: string[], { spec, events }: ReadContext)
     spec.config.missing_columns === 'refuse' || spec.needed.some((needed) => sameName(needed, name));
   const lacking = declared.filter((name) => !matches.has(name) && isNeeded(name));
   if (lacking.length > 0) {
-    throw new Refusal(
+    throw new FileRefusedError(
       `The file has no column for ${listedInQuotes(lacking)}. It has ${listedInQuotes(headers)}. ` +
         "If one of these is meant, add it to the field's aliases.",
     );

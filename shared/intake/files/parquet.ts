@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../columns.ts';
+import type { ColumnType } from '../../base/columns.ts';
 import { fileLiteral } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../engine/engine.ts';

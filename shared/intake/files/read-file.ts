@@ -1,12 +1,18 @@
 import { rm, stat } from 'node:fs/promises';
+import { name, text } from '../../base/quote.ts';
 import { type DuckDb, PARQUET } from '../../engine/duckdb/connection.ts';
-import { name, text } from '../../sql/quote.ts';
 import { readTable } from './formats.ts';
 import { defaultLimits, enforce, eventLimits, type Limits } from './limits.ts';
 import { nameColumns } from './name-columns.ts';
-import { type FileSpec, type FileTable, type ReadContext, type Reading, Refusal } from './reading.ts';
+import {
+  FileRefusedError,
+  type FileSpec,
+  type FileTable,
+  type ReadContext,
+  type ReadResult,
+} from './reading.ts';
 
-export type { FileColumn, FileSpec, Reading } from './reading.ts';
+export type { FileColumn, FileSpec, ReadResult as Reading } from './reading.ts';
 
 export interface ReadOptions {
   duckdb: DuckDb;
@@ -22,7 +28,7 @@ export async function readFile(
   file: { path: string; name: string },
   spec: FileSpec,
   { duckdb, constants, events = false, limits }: ReadOptions,
-): Promise<Reading> {
+): Promise<ReadResult> {
   const scratchFiles = new Set<string>();
   const scratch = (): string => {
     const path = duckdb.scratchPath();
@@ -46,7 +52,7 @@ export async function readFile(
     scratchFiles.delete(parquet);
     return reading;
   } catch (error) {
-    if (error instanceof Refusal) return { kind: 'refused', reason: error.message };
+    if (error instanceof FileRefusedError) return { kind: 'refused', reason: error.message };
     throw error;
   } finally {
     await Promise.all([...scratchFiles].map((path) => rm(path, { force: true })));
@@ -58,7 +64,7 @@ async function writeParquet(
   parquet: string,
   constants: Record<string, string>,
   context: ReadContext,
-): Promise<Reading> {
+): Promise<ReadResult> {
   const columns = nameColumns(table.columns, context);
   const select = [
     ...columns.map(({ column }, index) => `CAST(${table.columns[index]?.sql} AS VARCHAR) AS ${name(column)}`),
@@ -74,7 +80,7 @@ async function writeParquet(
     .catch((error) => Promise.reject(table.explain?.(error) ?? error));
   const { rows = Number(written?.Count), skipped, readAs } = table;
   if (Number(written?.Count) !== rows) {
-    throw new Refusal(
+    throw new FileRefusedError(
       `The file has ${rows} rows, but the engine read ${written?.Count}. Save it in another format.`,
     );
   }

@@ -1,8 +1,8 @@
+import type { ColumnType } from '../../base/columns.ts';
+import { messageOf, WorkError } from '../../base/errors.ts';
 import type { Field } from '../../catalog/field.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
-import type { ColumnType } from '../../columns.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { messageOf, WorkError } from '../../errors.ts';
 import type { Limits } from './limits.ts';
 
 export interface FileSpec {
@@ -24,7 +24,7 @@ export interface FileColumn {
   type?: ColumnType;
 }
 
-export type Reading =
+export type ReadResult =
   | {
       kind: 'read';
       /** A scratch file, the caller's to delete: the columns, `_line`, `_error`, `_extra` and the constants. */
@@ -62,10 +62,12 @@ export interface FileTable {
 }
 
 /** Ends a reading. Its message is the reason that the file's account shows. */
-export class Refusal extends WorkError {}
+export class FileRefusedError extends WorkError {}
 
 /** A decoder's complaint is the file's fault. A failed system call is not, and may go away on a retry. */
 export function refusalIfUnpackingFailed(what: string, error: unknown): unknown {
-  if (error instanceof Refusal || (error instanceof Error && 'syscall' in error)) return error;
-  return new Refusal(`The ${what} is cut short or damaged (${messageOf(error)}). Drop it again, whole.`);
+  if (error instanceof FileRefusedError || (error instanceof Error && 'syscall' in error)) return error;
+  return new FileRefusedError(
+    `The ${what} is cut short or damaged (${messageOf(error)}). Drop it again, whole.`,
+  );
 }

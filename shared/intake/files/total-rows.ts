@@ -1,6 +1,6 @@
-import { listedInQuotes } from '../../wording.ts';
+import { listedInQuotes } from '../../base/wording.ts';
+import { nonDataRows } from '../../lake/non-data-rows.ts';
 import { filledWidth, isBlank } from './cells.ts';
-import { noData } from './no-data.ts';
 
 /** The inside of a pattern, to be matched without case. */
 export const totalWords = '(?:(?:grand|sub)[ -]?)?tota(?:ls?|le|al)|sum(?:me)?|gesamt(?:summe)?';
@@ -29,7 +29,7 @@ export class TotalRows {
   check(cells: string[]): string | undefined {
     const hasGap = (): boolean => this.alwaysFilled.some((index) => isBlank(cells[index]));
     const isLikely = looksLikeTotal(cells);
-    if (isLikely && hasGap()) return noData.total;
+    if (isLikely && hasGap()) return nonDataRows.total;
     if (!isLikely && !(looseLabel.test(cells.find((cell) => !isBlank(cell)) ?? '') && hasGap()))
       return undefined;
     this.warning ??= `The row ${listedInQuotes(cells.slice(0, 4))} was loaded, but may be a total of other rows. If so, a check can quarantine it.`;

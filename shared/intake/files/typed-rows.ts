@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../columns.ts';
+import type { ColumnType } from '../../base/columns.ts';
 import { writeChunks } from './bytes.ts';
 import { csvCell, csvRelation } from './csv-relation.ts';
 import { matchHeaders } from './headers.ts';

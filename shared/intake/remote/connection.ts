@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors.ts';
+import { UsageError } from '../../base/errors.ts';
 import type { RemoteContext } from './remote.ts';
 
 /** The secret in the variable that `config.connection` names, if it names one. */

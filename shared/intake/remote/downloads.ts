@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
+import { concurrencyLimit } from '../../base/concurrency.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { takingTurns } from '../../storage/taking-turns.ts';
 
 const parallelDownloads = 8;
 
 /** The scratch files of one reading. Each is fetched once, a few at a time. */
 export class Downloads {
-  private readonly inTurn = takingTurns(parallelDownloads);
+  private readonly inTurn = concurrencyLimit(parallelDownloads);
   private readonly started = new Map<string, Promise<string>>();
   private readonly files: string[] = [];
 

@@ -1,16 +1,16 @@
 import { rm } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Clock, systemClock } from '../../base/clock.ts';
+import { UsageError, WorkError } from '../../base/errors.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
+import type { Environment } from '../../base/settings.ts';
 import type { Source } from '../../catalog/source.ts';
-import { type Clock, systemClock } from '../../clock.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../engine/engine.ts';
-import { UsageError, WorkError } from '../../errors.ts';
-import { fingerprint } from '../../fingerprint.ts';
-import type { Environment } from '../../settings.ts';
 import { Downloads } from './downloads.ts';
 import type { RemoteContext, RemoteTable, RemoteVersion } from './remote.ts';
-import { lowerBound, type Since } from './since.ts';
+import { lowerBound, type Watermark } from './watermark.ts';
 
 export interface RemoteOptions {
   duckdb: DuckDb;
@@ -22,7 +22,7 @@ export interface RemoteOptions {
   /** In place of the source's own `config.version`. */
   version?: number | undefined;
   /** Earlier rows may be left out. */
-  since?: Since | undefined;
+  since?: Watermark | undefined;
 }
 
 export interface RemoteRows {

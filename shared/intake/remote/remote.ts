@@ -1,7 +1,7 @@
+import type { Clock } from '../../base/clock.ts';
+import type { Environment } from '../../base/settings.ts';
 import type { Source } from '../../catalog/source.ts';
-import type { Clock } from '../../clock.ts';
-import type { CopyOptions } from '../../delta/foreign/copy-table.ts';
-import type { Environment } from '../../settings.ts';
+import type { CopyOptions } from '../foreign-delta/copy-table.ts';
 import type { Downloads } from './downloads.ts';
 
 /** What each kind of remote source works with. */

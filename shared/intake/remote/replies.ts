@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { WorkError } from '../../errors.ts';
-import { BrokenReply, type Service } from './service.ts';
+import { WorkError } from '../../base/errors.ts';
+import { MalformedReplyError, type Service } from './service.ts';
 
 /** No error repeats the text, which may hold a token or a signed link. */
 export function parseReply<Schema extends z.ZodType>(
@@ -12,7 +12,7 @@ export function parseReply<Schema extends z.ZodType>(
   try {
     value = JSON.parse(text);
   } catch {
-    throw new BrokenReply('sent a reply that was cut short, or is not JSON.');
+    throw new MalformedReplyError('sent a reply that was cut short, or is not JSON.');
   }
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;

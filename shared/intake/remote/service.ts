@@ -1,5 +1,5 @@
-import { messageOf, StorageError, WorkError } from '../../errors.ts';
-import { retryAfter } from '../../network.ts';
+import { messageOf, StorageError, WorkError } from '../../base/errors.ts';
+import { retryAfter } from '../../base/network.ts';
 import type { RemoteContext } from './remote.ts';
 
 const attempts = 5;
@@ -8,7 +8,7 @@ const longestPauseMs = 120_000;
 const patienceMs = 120_000;
 
 /** A final answer that is no success. */
-export class Declined extends WorkError {
+export class RequestRejectedError extends WorkError {
   constructor(
     message: string,
     readonly status: number,
@@ -18,7 +18,7 @@ export class Declined extends WorkError {
 }
 
 /** Thrown by the reader of a reply, to have the request made again. */
-export class BrokenReply extends Error {}
+export class MalformedReplyError extends Error {}
 
 export interface ServiceRequest {
   url: string;
@@ -61,7 +61,7 @@ export class Service {
         const reply = await send(request);
         if (reply.ok) return await read(reply);
         problem = `answered ${reply.status}${await this.reason(reply)}`;
-        if (!mayPass(reply.status)) throw new Declined(`${this.name} ${problem}`, reply.status);
+        if (!mayPass(reply.status)) throw new RequestRejectedError(`${this.name} ${problem}`, reply.status);
         askedMs = retryAfter(reply, this.context.clock);
       } catch (error) {
         problem = this.interruption(error);
@@ -77,7 +77,7 @@ export class Service {
   }
 
   private interruption(error: unknown): string {
-    if (error instanceof BrokenReply) return error.message;
+    if (error instanceof MalformedReplyError) return error.message;
     if (error instanceof DOMException) return `did not answer in ${patienceMs / 1000} seconds.`;
     // Fetch has one class of error for the network, and for a URL or header that it would repeat in full.
     if (!(error instanceof TypeError)) throw error;

@@ -1,8 +1,8 @@
 import { stat } from 'node:fs/promises';
-import { secureUrl } from '../../network.ts';
+import { secureUrl } from '../../base/network.ts';
 import { writeChunks } from '../files/bytes.ts';
 import type { RemoteContext } from './remote.ts';
-import { BrokenReply, Declined, Service } from './service.ts';
+import { MalformedReplyError, RequestRejectedError, Service } from './service.ts';
 
 const renewals = 2;
 
@@ -32,11 +32,12 @@ export async function downloadSigned(
     try {
       return await storage.call({ url, headers }, async ({ body }) => {
         await writeChunks(toFile, (body ?? []) as AsyncIterable<Buffer>);
-        if ((await stat(toFile)).size < size) throw new BrokenReply('sent a file that was cut short.');
+        if ((await stat(toFile)).size < size)
+          throw new MalformedReplyError('sent a file that was cut short.');
       });
     } catch (error) {
       // Each cloud has its own status for a signature that has expired.
-      if (!(error instanceof Declined) || renewed === renewals) throw error;
+      if (!(error instanceof RequestRejectedError) || renewed === renewals) throw error;
       link = await linkFor(link);
     }
   }

@@ -1,12 +1,12 @@
+import { isNumeric } from '../../base/columns.ts';
+import type { DateOrder } from '../../base/date-spellings.ts';
+import { name } from '../../base/quote.ts';
+import { firstOf, matches } from '../../base/sql-patterns.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
-import { isNumeric } from '../../columns.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { name } from '../../sql/quote.ts';
-import type { DateOrder } from './date-spellings.ts';
 import { type FileColumn, gatherEvidence, isWhole } from './evidence.ts';
+import { type Inference, inferDateOrder, inferDecimalMark } from './infer-conventions.ts';
 import type { DecimalMark } from './number-spellings.ts';
-import { firstOf, matches } from './patterns.ts';
-import { decideDateOrder, decideDecimalMark, type Verdict } from './verdicts.ts';
 
 /** How one file writes its numbers and dates. What the file does not show is left unset. */
 export interface Conventions {
@@ -31,10 +31,10 @@ export async function settleConventions(
   if (numbers.length + dates.length === 0) return { kind: 'settled', conventions: {} };
 
   const seen = await glance(duckdb, from, numbers, dates);
-  const decimal: Verdict<DecimalMark> = seen.commas
-    ? decideDecimalMark(await gatherEvidence(duckdb, from, numbers, config))
+  const decimal: Inference<DecimalMark> = seen.commas
+    ? inferDecimalMark(await gatherEvidence(duckdb, from, numbers, config))
     : { choice: seen.points ? '.' : undefined };
-  const order = decideDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
+  const order = inferDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
 
   if ('doubt' in decimal || 'doubt' in order) {
     const doubts = [decimal, order].flatMap((verdict) => ('doubt' in verdict ? [verdict.doubt] : []));

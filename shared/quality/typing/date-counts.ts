@@ -1,14 +1,5 @@
+import { type Branch, extract, matches, padded } from '../../base/sql-patterns.ts';
 import { inZone } from './dates.ts';
-import { type Branch, extract, matches, padded } from './patterns.ts';
-
-/** Formats that write a moment as a number. */
-export const countFormats = [
-  'unix_seconds',
-  'unix_millis',
-  'unix_micros',
-  'excel_serial',
-  'excel_serial_1904',
-];
 
 /** A branch for the cells that are such a number. */
 export function countedMoment(

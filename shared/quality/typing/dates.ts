@@ -1,4 +1,3 @@
-import { text } from '../../sql/quote.ts';
 import {
   anyMoment,
   beforeDate,
@@ -7,8 +6,9 @@ import {
   monthNames,
   sameInEitherOrder,
   twoMonths,
-} from './date-spellings.ts';
-import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from './patterns.ts';
+} from '../../base/date-spellings.ts';
+import { text } from '../../base/quote.ts';
+import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from '../../base/sql-patterns.ts';
 
 /**
  * Dates and timestamps. An engine's own cast sees only ISO text that has been checked, as it would take

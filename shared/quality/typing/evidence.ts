@@ -1,11 +1,11 @@
+import { eitherOrder, onlyInOrder, sameInEitherOrder } from '../../base/date-spellings.ts';
+import { name, text } from '../../base/quote.ts';
+import { type Branch, firstOf, matches } from '../../base/sql-patterns.ts';
 import type { Field } from '../../catalog/field.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { name, text } from '../../sql/quote.ts';
-import { eitherOrder, onlyIn, sameInEitherOrder } from './date-spellings.ts';
 import { namedNull } from './nulls.ts';
-import { digitsWith, dressed, scientific, twoWay } from './number-spellings.ts';
-import { type Branch, firstOf, matches } from './patterns.ts';
+import { ambiguousNumber, digitsWith, scientific, withAffixes } from './number-spellings.ts';
 
 export interface FileColumn {
   column: string;
@@ -16,11 +16,11 @@ export interface FileColumn {
  * What a cell says of its file. A mark or an order: only that one can read it. `either`: both can, and differ.
  * `lone point`: 1.234 where both fit. `point in integer`: 1.234 where only thousands fit, unless it is a mistake.
  */
-export type Showing = '.' | ',' | 'dmy' | 'mdy' | 'either' | 'lone point' | 'point in integer';
+export type Clue = '.' | ',' | 'dmy' | 'mdy' | 'either' | 'lone point' | 'point in integer';
 
 /** The cells of one column that show the same thing, and the first of them. */
 export interface Evidence {
-  shows: Showing;
+  shows: Clue;
   column: string;
   cells: number;
   line: number;
@@ -53,7 +53,7 @@ export async function gatherEvidence(
       GROUP BY shows`);
     for (const { shows, cells, line, value } of rows.filter((row) => row.shows !== null)) {
       evidence.push({
-        shows: shows as Showing,
+        shows: shows as Clue,
         column,
         cells: Number(cells),
         line: Number(line),
@@ -64,12 +64,12 @@ export async function gatherEvidence(
   return evidence.sort((a, b) => a.line - b.line);
 }
 
-type Test = [condition: string, shows: Showing | undefined];
+type Test = [condition: string, shows: Clue | undefined];
 
 function dateTests(cell: string): Test[] {
   return [
-    [matches(cell, `(?i)${onlyIn('dmy')}`), 'dmy'],
-    [matches(cell, `(?i)${onlyIn('mdy')}`), 'mdy'],
+    [matches(cell, `(?i)${onlyInOrder('dmy')}`), 'dmy'],
+    [matches(cell, `(?i)${onlyInOrder('mdy')}`), 'mdy'],
     [`${matches(cell, `(?i)${eitherOrder}`)} AND NOT ${matches(cell, sameInEitherOrder)}`, 'either'],
   ];
 }
@@ -78,12 +78,12 @@ function dateTests(cell: string): Test[] {
 function numberTests(cell: string, field: Field): Test[] {
   const whole = isWhole(field);
   const fits = (mark: '.' | ','): string =>
-    matches(cell, `${dressed(digitsWith(mark, whole))}|${scientific(mark)}`);
+    matches(cell, `${withAffixes(digitsWith(mark, whole))}|${scientific(mark)}`);
   return [
     [matches(cell, '[^.,]*'), undefined],
-    [matches(cell, dressed(twoWay(',', whole ? '000' : undefined))), 'either'],
-    [matches(cell, dressed(twoWay('.', whole ? '000' : undefined))), 'lone point'],
-    [matches(cell, dressed(twoWay('.'))), 'point in integer'],
+    [matches(cell, withAffixes(ambiguousNumber(',', whole ? '000' : undefined))), 'either'],
+    [matches(cell, withAffixes(ambiguousNumber('.', whole ? '000' : undefined))), 'lone point'],
+    [matches(cell, withAffixes(ambiguousNumber('.'))), 'point in integer'],
     [fits('.'), '.'],
     [fits(','), ','],
   ];

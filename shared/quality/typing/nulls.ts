@@ -1,6 +1,6 @@
+import type { ColumnType } from '../../base/columns.ts';
+import { exactly, matches, padded } from '../../base/sql-patterns.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
-import type { ColumnType } from '../../columns.ts';
-import { exactly, matches, padded } from './patterns.ts';
 
 // Not a dash, which is zero in accounts; nor NaN or #DIV/0!, which tell of a sum gone wrong.
 const usualNulls = ['null', '(null)', '<null>', 'none', 'nil', 'n/a', '#n/a', 'na', 'n.a.', '<na>', '\\n'];

@@ -1,4 +1,4 @@
-import { anyOf, blanks, padded, spaces } from './patterns.ts';
+import { anyOf, blanks, padded, spaces } from '../../base/sql-patterns.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -12,7 +12,7 @@ const currency = anyOf(
 );
 
 /** Digits with whatever may stand around them. How many signs there are is for `unsigned` and `negative`. */
-export function dressed(digits: string): string {
+export function withAffixes(digits: string): string {
   const before = `[${blanks}${minus}+(]*`;
   const after = `[${blanks}${minus})]*`;
   return `${before}(?:${currency}${before})?(?:${digits})${after}(?:${currency}${after})?`;
@@ -46,6 +46,6 @@ export function scientific(marks: string): string {
 }
 
 /** `1,234` or `1.234`: digits whose one separator may be a decimal mark or may part the thousands. */
-export function twoWay(separator: DecimalMark, lastDigits = String.raw`\d\d\d`): string {
+export function ambiguousNumber(separator: DecimalMark, lastDigits = String.raw`\d\d\d`): string {
   return String.raw`[1-9]\d?\d?[${separator}]${lastDigits}`;
 }

@@ -1,16 +1,16 @@
-import { type ColumnType, decimalOf } from '../../columns.ts';
-import { sqlType } from '../../sql/quote.ts';
+import { type ColumnType, decimalOf } from '../../base/columns.ts';
+import { sqlType } from '../../base/quote.ts';
+import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from '../../base/sql-patterns.ts';
 import {
+  ambiguousNumber,
   type DecimalMark,
   digitsWith,
-  dressed,
   minus,
   negative,
   scientific,
-  twoWay,
   unsigned,
+  withAffixes,
 } from './number-spellings.ts';
-import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from './patterns.ts';
 
 /** Numbers are checked and rewritten as text, then cast once, so none but a double passes through a double. */
 export function numberValue(cell: string, type: ColumnType, mark: DecimalMark | undefined): string {
@@ -79,17 +79,17 @@ function undressed(cell: string, mark: DecimalMark | undefined, whole: boolean):
   const byPoint = replaceAll(cell, '[^0-9.]+', '');
   const byComma = `replace(${replaceAll(cell, '[^0-9,]+', '')}, ',', '.')`;
   if (mark)
-    return [[matches(cell, dressed(digitsWith(mark))), `${sign} || ${mark === '.' ? byPoint : byComma}`]];
+    return [[matches(cell, withAffixes(digitsWith(mark))), `${sign} || ${mark === '.' ? byPoint : byComma}`]];
 
   // With no mark settled, a cell is read only if it leaves no doubt. A lone point is a decimal point.
   const digits = firstOf(
     [
-      [matches(cell, String.raw`\D*${twoWay(',', whole ? '000' : undefined)}\D*`), 'NULL'],
+      [matches(cell, String.raw`\D*${ambiguousNumber(',', whole ? '000' : undefined)}\D*`), 'NULL'],
       [matches(cell, String.raw`[^\d.,]*${digitsWith('.')}[^\d.,]*`), byPoint],
     ],
     byComma,
   );
-  return [[matches(cell, dressed(anyOf(digitsWith('.'), digitsWith(',')))), `${sign} || ${digits}`]];
+  return [[matches(cell, withAffixes(anyOf(digitsWith('.'), digitsWith(',')))), `${sign} || ${digits}`]];
 }
 
 /**

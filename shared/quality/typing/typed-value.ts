@@ -1,15 +1,15 @@
+import { isNumeric } from '../../base/columns.ts';
+import type { DateOrder } from '../../base/date-spellings.ts';
+import { blanks, exactly, firstOf, matches, padded, replaceAll } from '../../base/sql-patterns.ts';
+import { compileDateFormat } from '../../catalog/date-format.ts';
 import type { Field } from '../../catalog/field.ts';
+import { booleanWords, countFormats, numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
-import { isNumeric } from '../../columns.ts';
 import type { Conventions } from './conventions.ts';
-import { countedMoment, countFormats } from './date-counts.ts';
-import { compileDateFormat } from './date-formats.ts';
-import type { DateOrder } from './date-spellings.ts';
+import { countedMoment } from './date-counts.ts';
 import { dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
 import { meansNull, namedNull } from './nulls.ts';
-import type { DecimalMark } from './number-spellings.ts';
 import { losesPlaces, numberValue } from './numbers.ts';
-import { blanks, exactly, firstOf, matches, padded, replaceAll } from './patterns.ts';
 
 export interface Typing {
   /** SQL of the field's type: null if the cell is null or invalid. */
@@ -27,11 +27,6 @@ interface TypingOptions {
   plain?: boolean;
 }
 
-const numberFormats = new Map<string | undefined, DecimalMark>([
-  ['1,234.56', '.'],
-  ['1.234,56', ','],
-]);
-
 /** The SQL, for any engine, that reads a column of text as a field. No text makes it throw. */
 export function typedValue(cell: string, field: Field, options: TypingOptions): Typing {
   const { config, conventions, plain } = options;
@@ -48,26 +43,6 @@ export function typedValue(cell: string, field: Field, options: TypingOptions): 
     isNull: meansNull(cell, field.type, config),
     ...(rounded && { rounded: unlessNamed(rounded, 'FALSE') }),
   };
-}
-
-/** Why a field's `format` is not valid, if it is not. */
-export function formatProblem({ type, format }: Field): string | undefined {
-  if (format === undefined) return undefined;
-  if (type === 'string') return 'a string field takes no format';
-  if (type === 'boolean') {
-    return booleanWords(format)
-      ? undefined
-      : 'the format of a boolean is its word for true, then for false: "ja/nein"';
-  }
-  if (isNumeric(type)) {
-    return numberFormats.has(format) ? undefined : 'the format of a number is "1,234.56" or "1.234,56"';
-  }
-  if (countFormats.includes(format)) return undefined;
-  const compiled = compileDateFormat(format);
-  if (!('problem' in compiled)) return undefined;
-  return format.includes('%')
-    ? `the format "${format}" cannot be used: ${compiled.problem}`
-    : `the format of a ${type} is a pattern such as "%d/%m/%Y %H:%M", or one of ${countFormats.join(', ')}`;
 }
 
 function otherValue(cell: string, field: Field, { config, conventions, plain }: TypingOptions): string {
@@ -98,11 +73,6 @@ function stringValue(cell: string, letterCase: Field['case']): string {
     [`NOT ${matches(cell, `[${blanks}]*`)}`, replaceAll(cell, String.raw`^[${blanks}]+|[${blanks}]+\z`, '')],
   ]);
   return letterCase ? `${letterCase}(${trimmed})` : trimmed;
-}
-
-function booleanWords(format: string): string[] | undefined {
-  const words = format.split('/').map((word) => word.trim().toLowerCase());
-  return words.length === 2 && !words.includes('') && words[0] !== words[1] ? words : undefined;
 }
 
 function booleanValue(cell: string, format: string | undefined): string {

@@ -1,5 +1,5 @@
+import { asRecords, type Cell } from '../../base/columns.ts';
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
-import { asRecords, type Cell } from '../../columns.ts';
 import { relationOf } from '../../lake/table-state.ts';
 import type { Workspace } from '../../workspace.ts';
 

@@ -2,7 +2,7 @@ import type { Entity } from '../../catalog/entity.ts';
 import type { FeedVersion } from '../../catalog/feed.ts';
 import type { Job } from '../../catalog/job.ts';
 import { layerOf } from '../../catalog/table-name.ts';
-import { label } from '../../quality/check-sql.ts';
+import { checkLabel } from '../../quality/check-sql.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { Catalog, CatalogEntry } from './replies.ts';
 
@@ -38,7 +38,7 @@ function sourceEntry({ source, silver }: FeedVersion): Entry {
       Entity: source.entity,
       Table: silver,
       Mode: source.mode,
-      Checks: source.checks.map((check) => `${label(check)} (${check.on_fail})`),
+      Checks: source.checks.map((check) => `${checkLabel(check)} (${check.on_fail})`),
       Tags: source.metadata.tags,
     }),
     key: source.key,
@@ -67,7 +67,7 @@ function featureEntry(table: string, job: Job, reads: string[]): Omit<Entry, 'co
       Reads: reads,
       Transformers: job.transformers.map(({ name }) => name),
       Mode: job.sink.mode,
-      Checks: job.checks.map(label),
+      Checks: job.checks.map(checkLabel),
     }),
     key: job.sink.key,
     required: [],

@@ -1,8 +1,8 @@
+import { NotFoundError } from '../../base/errors.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { allFeeds } from '../../catalog/project.ts';
-import { NotFoundError } from '../../errors.ts';
 import { companionOf } from '../../lake/companion.ts';
-import { sourceAccount } from '../../ops/account/source-account.ts';
+import { sourceAccount } from '../../reconciliation/source-account.ts';
 import type { Workspace } from '../../workspace.ts';
 import { filtersFor } from '../scan/filter.ts';
 import type { Cells, FileReport } from './replies.ts';

@@ -1,12 +1,12 @@
-import type { Graph } from '../../catalog/graph.ts';
-import type { Owner } from '../../catalog/owners.ts';
+import { DefinitionError } from '../../base/errors.ts';
+import { text } from '../../base/quote.ts';
 import type { Pipeline } from '../../catalog/project.ts';
-import { DefinitionError } from '../../errors.ts';
+import type { TableOwner } from '../../catalog/table-owners.ts';
+import type { Graph } from '../../compiler/graph.ts';
 import { isLoaded, readLedger } from '../../lake/ledger.ts';
+import { RELEASE } from '../../lake/outcome.ts';
 import { rowCount, stateOf } from '../../lake/table-state.ts';
-import { type PipelineStatus, pipelineStatus } from '../../ops/account/status.ts';
-import { text } from '../../sql/quote.ts';
-import { RELEASE } from '../../steps/outcome.ts';
+import { type PipelineStatus, pipelineStatus } from '../../reconciliation/status.ts';
 import type { Workspace } from '../../workspace.ts';
 import { auditRows } from './audit-rows.ts';
 import { type Checks, checksSchema, type Lineage, type LineageTable } from './replies.ts';
@@ -16,22 +16,29 @@ export async function lineageOf(workspace: Workspace, pipeline: Pipeline): Promi
   const status = await pipelineStatus(workspace, pipeline);
   const checks = await latestChecks(workspace, status);
   const { release, failing, refused, waiting, landed } = status;
-  const standing = { release, releaseChecks: checks.get(RELEASE) ?? [], failing, refused, waiting, landed };
+  const sourceState = {
+    release,
+    releaseChecks: checks.get(RELEASE) ?? [],
+    failing,
+    refused,
+    waiting,
+    landed,
+  };
   // An invalid definition is among the failures already.
   const graph = await workspace
     .graph(pipeline)
     .catch((error) => (error instanceof DefinitionError ? undefined : Promise.reject(error)));
-  if (!graph) return { ...standing, tables: [] };
+  if (!graph) return { ...sourceState, tables: [] };
 
   const reads = inputsByTable(graph, pipeline);
-  const verdicts = verdictsOn(reads, status);
+  const rejectReasons = verdictsOn(reads, status);
   const tables = Array.from(reads, async ([table, inputs]): Promise<LineageTable> => {
     const owner = graph.owners.get(table);
     const snapshot = await workspace.lake.table(table).latest();
     const ledger = owner?.kind === 'bronze' ? await readLedger(workspace.lake, snapshot) : [];
     const hasLanded =
       owner?.kind === 'bronze' && landed.some((path) => path.split('/')[1] === owner.feed.name);
-    const state = verdicts.get(table) ?? (hasLanded ? 'due' : snapshot ? 'current' : 'empty');
+    const state = rejectReasons.get(table) ?? (hasLanded ? 'due' : snapshot ? 'current' : 'empty');
     return {
       table,
       pipeline: owner?.pipeline,
@@ -46,7 +53,7 @@ export async function lineageOf(workspace: Workspace, pipeline: Pipeline): Promi
       columns: snapshot?.columns ?? graph.columnsOf(table) ?? [],
     };
   });
-  return { ...standing, tables: await Promise.all(tables) };
+  return { ...sourceState, tables: await Promise.all(tables) };
 }
 
 /** A quarantine or history table is drawn as the table that it belongs with. */
@@ -66,17 +73,18 @@ function verdictsOn(
   reads: Map<string, string[]>,
   { failing, due }: PipelineStatus,
 ): Map<string, LineageTable['state']> {
-  const verdicts = new Map<string, LineageTable['state']>();
-  const isStopped = (table: string): boolean => ['failing', 'blocked'].includes(verdicts.get(table) ?? '');
+  const rejectReasons = new Map<string, LineageTable['state']>();
+  const isStopped = (table: string): boolean =>
+    ['failing', 'blocked'].includes(rejectReasons.get(table) ?? '');
   for (const [table, inputs] of reads) {
-    if (failing.some(({ subject }) => subject === table)) verdicts.set(table, 'failing');
-    else if (due.includes(table)) verdicts.set(table, 'due');
-    else if (inputs.some(isStopped)) verdicts.set(table, 'blocked');
+    if (failing.some(({ subject }) => subject === table)) rejectReasons.set(table, 'failing');
+    else if (due.includes(table)) rejectReasons.set(table, 'due');
+    else if (inputs.some(isStopped)) rejectReasons.set(table, 'blocked');
   }
-  return verdicts;
+  return rejectReasons;
 }
 
-function descriptionOf(owner: Owner): string | null | undefined {
+function descriptionOf(owner: TableOwner): string | null | undefined {
   if (owner.kind === 'job') return owner.job.description;
   return (owner.kind === 'source' ? owner.version.source : owner.feed.newest).description;
 }

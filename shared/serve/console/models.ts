@@ -1,6 +1,6 @@
-import { tableOwners } from '../../catalog/owners.ts';
-import { findColumn } from '../../columns.ts';
-import { NotFoundError } from '../../errors.ts';
+import { findColumn } from '../../base/columns.ts';
+import { NotFoundError } from '../../base/errors.ts';
+import { tableOwners } from '../../catalog/table-owners.ts';
 import { relationOf } from '../../lake/table-state.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { Cells } from './replies.ts';

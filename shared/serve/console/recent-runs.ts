@@ -1,9 +1,9 @@
+import type { Cell } from '../../base/columns.ts';
 import { steps } from '../../catalog/table-name.ts';
-import type { Cell } from '../../columns.ts';
-import { outcomeSchema, statusOf } from '../../steps/outcome.ts';
-import { startOfRun } from '../../steps/run.ts';
-import { readRunStatus } from '../../steps/signals/records.ts';
-import { RUNS } from '../../steps/signals/run-path.ts';
+import { outcomeSchema, statusOf } from '../../lake/outcome.ts';
+import { startOfRun } from '../../lake/run.ts';
+import { RUNS } from '../../orchestration/run-path.ts';
+import { readRunStatus } from '../../orchestration/run-records.ts';
 import type { Workspace } from '../../workspace.ts';
 import { auditRows } from './audit-rows.ts';
 import type { RunReport } from './replies.ts';

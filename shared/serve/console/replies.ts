@@ -5,20 +5,20 @@ const text = z.string().nullish();
 const names = z.array(z.string());
 const columns = z.array(z.object({ name: z.string(), type: z.string(), description: text }));
 
-export const outlineSchema = z.object({
+export const navigationSchema = z.object({
   role: z.enum(['reader', 'operator']),
   user: text,
   views: z.array(z.object({ name: z.string(), description: text })),
   pipelines: z.array(z.object({ name: z.string(), description: text, sources: names, uploadTo: names })),
   models: names,
 });
-export type Outline = z.output<typeof outlineSchema>;
+export type Navigation = z.output<typeof navigationSchema>;
 
-export const pulseSchema = z.object({
+export const changeMarkerSchema = z.object({
   stamp: z.string().describe('Changes with the audit, a release or a definition'),
   active: z.array(z.object({ id: z.string(), pipeline: z.string() })).describe('The runs under way'),
 });
-export type Pulse = z.output<typeof pulseSchema>;
+export type ChangeMarker = z.output<typeof changeMarkerSchema>;
 
 export const checksSchema = z.array(
   z.object({ check: z.string(), result: z.enum(['passed', 'warned', 'failed']), found: text }),

@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import type { Environment } from '../../settings.ts';
+import type { Environment } from '../../base/settings.ts';
 import type { Workspace } from '../../workspace.ts';
 import { type Caller, callerOf, ForbiddenError, OPERATOR_ROLE } from '../caller.ts';
 import { describeError, problem } from './problem.ts';

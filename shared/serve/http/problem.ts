@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { z } from 'zod';
-import { MillraceError, NotFoundError, StorageError, UsageError } from '../../errors.ts';
+import { MillraceError, NotFoundError, StorageError, UsageError } from '../../base/errors.ts';
 import { ForbiddenError, UnauthorizedError } from '../caller.ts';
 
 export const PROBLEM_TYPE = 'application/problem+json';

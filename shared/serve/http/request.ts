@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { UsageError } from '../../errors.ts';
-import { grouped } from '../../wording.ts';
-import { accepted } from '../accepted.ts';
+import { UsageError } from '../../base/errors.ts';
+import { grouped } from '../../base/wording.ts';
+import { validateInput } from '../validate-input.ts';
 import { TooLargeError } from './problem.ts';
 import type { Call, Route } from './route.ts';
 
@@ -38,12 +38,12 @@ export async function readRequest(
     else if (given.has(name)) throw new UsageError(`${name}: it is given twice`);
     else given.set(name, value);
   }
-  const query = accepted(route.query ?? z.strictObject({}), Object.fromEntries(given));
+  const query = validateInput(route.query ?? z.strictObject({}), Object.fromEntries(given));
 
   const bytes = new Uint8Array(await request.arrayBuffer());
   const most = route.mostUploadBytes ?? MOST_JSON_BYTES;
   if (bytes.length > most) throw new TooLargeError(`The body may have at most ${grouped(most)} bytes.`);
-  const body = route.body && accepted(route.body, parseJson(bytes));
+  const body = route.body && validateInput(route.body, parseJson(bytes));
   return { url, method: request.method, headers: request.headers, query, where, body, bytes };
 }
 

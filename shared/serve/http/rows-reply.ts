@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import type { Column } from '../../base/columns.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
 import { withoutLayer } from '../../catalog/table-name.ts';
-import type { Column } from '../../columns.ts';
-import { fingerprint } from '../../fingerprint.ts';
 import { Reader } from '../reader.ts';
-import { findFor } from '../row-access.ts';
+import { resolveForViewer } from '../row-access.ts';
 import { filtersFor } from '../scan/filter.ts';
 import { wholeNumber } from './request.ts';
 import type { Call, Route } from './route.ts';
@@ -49,7 +49,7 @@ export async function rowsReply(
   filterable = (columns: Column[]): Column[] => columns,
 ): Promise<Response> {
   const reader = new Reader(workspace, query.release ?? 'current');
-  const { columns, snapshot, release, restriction } = await findFor(caller.viewer, reader, table);
+  const { columns, snapshot, release, restriction } = await resolveForViewer(caller.viewer, reader, table);
   const wanted = Array.from(where, ([name, texts]): [string, (string | null)[]] => [
     name,
     texts.map((text) => text || null),

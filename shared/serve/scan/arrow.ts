@@ -1,5 +1,5 @@
 import * as arrow from 'apache-arrow';
-import { type Cell, type Column, type ColumnType, decimalOf } from '../../columns.ts';
+import { type Cell, type Column, type ColumnType, decimalOf } from '../../base/columns.ts';
 import { cellOf, valuesOf } from './values.ts';
 
 const plainTypes: Record<string, arrow.DataType> = {

@@ -1,9 +1,9 @@
-import { type Cell, type Column, findColumn } from '../../columns.ts';
+import { type Cell, type Column, findColumn } from '../../base/columns.ts';
+import { UsageError } from '../../base/errors.ts';
+import { literal, name } from '../../base/quote.ts';
+import { suggest } from '../../base/suggest.ts';
 import type { ColumnStats } from '../../delta/data-file.ts';
 import { mayHoldBetween } from '../../delta/skipping.ts';
-import { UsageError } from '../../errors.ts';
-import { literal, name } from '../../sql/quote.ts';
-import { suggest } from '../../suggest.ts';
 import { cellOf, parseValue, type Value } from './values.ts';
 
 /** Keeps the rows in which a column has one of some values. With no values it keeps none. */

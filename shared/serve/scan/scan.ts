@@ -1,6 +1,6 @@
 import type { RecordBatch } from 'apache-arrow';
 import type { RowGroup } from 'hyparquet';
-import type { Column } from '../../columns.ts';
+import type { Column } from '../../base/columns.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import type { Store } from '../../storage/store.ts';
 import { batchOf, take } from './arrow.ts';

@@ -1,9 +1,9 @@
 import { type Data, tableFromIPC } from 'apache-arrow';
 import { type ColumnMetaData, parquetMetadata, type RowGroup } from 'hyparquet';
 import { ParquetFile } from 'parquet-wasm';
-import { type Column, decimalOf, sameName } from '../../columns.ts';
+import { type Column, decimalOf, sameName } from '../../base/columns.ts';
+import { StorageError, WorkError } from '../../base/errors.ts';
 import type { ColumnStats } from '../../delta/data-file.ts';
-import { StorageError, WorkError } from '../../errors.ts';
 import type { Store } from '../../storage/store.ts';
 import { arrowType, nulls } from './arrow.ts';
 import { cellOf, type Value } from './values.ts';

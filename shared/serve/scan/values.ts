@@ -1,6 +1,6 @@
 import type { Data } from 'apache-arrow';
-import { DAY_MS } from '../../clock.ts';
-import { type Cell, type ColumnType, decimalOf, timestampCell } from '../../columns.ts';
+import { DAY_MS } from '../../base/clock.ts';
+import { type Cell, type ColumnType, decimalOf, timestampCell } from '../../base/columns.ts';
 import { parseTimestamp } from '../../delta/timestamps.ts';
 
 /** A value as Arrow stores it: a date is days, a timestamp microseconds, and a decimal its digits with no point. */

@@ -1,8 +1,8 @@
-import { offers } from '../../catalog/access.ts';
+import { sameName } from '../../base/columns.ts';
+import { NotFoundError } from '../../base/errors.ts';
+import { sharedSchemas } from '../../catalog/access.ts';
 import type { Project } from '../../catalog/project.ts';
 import { withoutLayer } from '../../catalog/table-name.ts';
-import { sameName } from '../../columns.ts';
-import { NotFoundError } from '../../errors.ts';
 
 /** A view as Delta Sharing names it. The schema is its pipeline. */
 export interface SharedTable {
@@ -21,7 +21,7 @@ export function sharedWith(
   { share, schema, table }: { share?: string; schema?: string; table?: string } = {},
 ): SharedTable[] {
   const fits = (name: string, wanted = name): boolean => sameName(name, wanted);
-  const found = offers(project)
+  const found = sharedSchemas(project)
     .filter((offer) => offer.recipients.includes(recipient))
     .flatMap((offer) =>
       offer.views.map((view) => ({

@@ -1,6 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
-import { DAY_MS } from '../../clock.ts';
+import { DAY_MS } from '../../base/clock.ts';
 import { type Lake, readRecord } from '../../lake/lake.ts';
 import { encodeJson } from '../../storage/store.ts';
 import { UnauthorizedError } from '../caller.ts';

@@ -1,16 +1,16 @@
+import { names } from '../../base/quote.ts';
 import { type Check, isRowCheck } from '../../catalog/check.ts';
-import type { SourceNode } from '../../catalog/graph.ts';
 import { isWholeTable } from '../../catalog/source.ts';
+import type { SourceNode } from '../../compiler/graph.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { lineageColumns } from '../../lake/platform-columns.ts';
 import { filesNotIn, relationOf } from '../../lake/table-state.ts';
-import { judgeSql } from '../../quality/judge.ts';
 import { type CheckResult, runChecks } from '../../quality/run-checks.ts';
-import { names } from '../../sql/quote.ts';
+import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
-import type { Draft } from '../tables/draft.ts';
-import type { Plan } from '../tables/plan.ts';
-import { precedence } from './periods.ts';
+import type { Draft } from '../table-build/draft.ts';
+import type { Plan } from '../table-build/staleness.ts';
+import { precedence } from './scd2.ts';
 import { sourceInputs } from './source-inputs.ts';
 
 /** Runs a source's warning and failing checks on its table as it would now stand. */
@@ -22,7 +22,7 @@ export async function checkSilver(
 ): Promise<CheckResult[]> {
   const checks = node.version.source.checks.filter(({ on_fail }) => on_fail !== 'quarantine');
   if (checks.length === 0) return [];
-  const { source, loaded, masters } = await sourceInputs(context, node);
+  const { source, loaded, referenceTables } = await sourceInputs(context, node);
   const columns = [...source.fields, ...lineageColumns];
   const current = `SELECT ${names(columns)} FROM accepted${source.mode === 'scd2' ? ' WHERE _is_current' : ''}`;
   const judge = async (
@@ -30,7 +30,7 @@ export async function checkSilver(
     sql: string,
     local: Record<string, Relation>,
   ): Promise<CheckResult[]> => {
-    const tables = [...node.checks.tables, ...masters];
+    const tables = [...node.checks.tables, ...referenceTables];
     return runChecks(context.engine, chosen, await context.inputs.query(sql, tables, local), columns);
   };
 
@@ -51,14 +51,14 @@ export async function checkSilver(
   const counted = isWholeTable(source) ? loaded.slice(-1) : loaded;
   const all = `
     SELECT *, FALSE AS _keyless FROM (${current})
-    UNION ALL SELECT ${names(columns)}, _keyless FROM (${judgeSql(source, counted, 'set_aside')}) WHERE NOT _malformed`;
-  const standing =
+    UNION ALL SELECT ${names(columns)}, _keyless FROM (${validateRowsSql(source, counted, 'set_aside')}) WHERE NOT _malformed`;
+  const sourceState =
     source.key.length === 0
       ? all
       : `SELECT * FROM (SELECT *, row_number() OVER (PARTITION BY ${names(source.key)} ORDER BY ${precedence(source)}) AS _rank FROM (${all}))
          WHERE _rank = 1 OR _keyless`;
   const tables = { accepted, set_aside: relationOf(node.version.quarantine, quarantine) };
-  const withQuarantined = await judge(others, standing, tables);
+  const withQuarantined = await judge(others, sourceState, tables);
   // Such a row replaces nothing in silver, so the row that it hid above must pass as well.
   const alone = await judge(others.filter(isRowCheck), current, { accepted });
   const worst = withQuarantined.map((result) =>

@@ -1,26 +1,26 @@
-import type { SourceNode } from '../../catalog/graph.ts';
+import { names } from '../../base/quote.ts';
 import { isWholeTable } from '../../catalog/source.ts';
+import type { SourceNode } from '../../compiler/graph.ts';
 import { tableRoot } from '../../lake/lake.ts';
 import { filesOfDeliveries } from '../../lake/ledger.ts';
 import { quarantineColumns, silverColumns } from '../../lake/platform-columns.ts';
 import { relationOf, stateOf } from '../../lake/table-state.ts';
-import { judgeSql } from '../../quality/judge.ts';
-import { names } from '../../sql/quote.ts';
+import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
-import type { Draft } from '../tables/draft.ts';
-import type { Plan } from '../tables/plan.ts';
-import { applyMode } from './modes.ts';
-import { howFarBack } from './reach.ts';
+import type { Draft } from '../table-build/draft.ts';
+import type { Plan } from '../table-build/staleness.ts';
+import { batchConditions } from './batches.ts';
+import { reprocessScope } from './reprocess-scope.ts';
 import { unlessSameRows } from './same-rows.ts';
-import { slicesOf } from './slices.ts';
 import { sourceInputs } from './source-inputs.ts';
+import { applyMode } from './write-modes.ts';
 
 /** Types and judges the rows that silver has not seen, and works them into silver and its quarantine. */
 export async function draftSilver(context: WorkContext, node: SourceNode, plan: Plan): Promise<Draft> {
   const { engine, inputs } = context;
   const now = await sourceInputs(context, node);
-  const { bronze, revision, loaded, source, masters } = now;
-  const { rows: reach, why } = await howFarBack(context, node, plan, now);
+  const { bronze, revision, loaded, source, referenceTables } = now;
+  const { rows: reach, why } = await reprocessScope(context, node, plan, now);
   const base = reach === 'all' ? undefined : plan.base;
   const through = (base && stateOf(base).cursor?.through) ?? 0;
   const fresh = loaded.filter(({ number }) => number > through);
@@ -40,9 +40,9 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
   const textRows = '(SELECT * FROM new_rows UNION ALL SELECT * FROM retried)';
   const deliveries = reach === 'quarantine' ? loaded : fresh;
   const judged = await engine.stage(
-    await inputs.query(judgeSql(source, deliveries, textRows), masters, text),
+    await inputs.query(validateRowsSql(source, deliveries, textRows), referenceTables, text),
     // Of the earlier deliveries, only the quarantined rows are here.
-    slicesOf(
+    batchConditions(
       deliveries.map((each) => (each.number > through ? each : { ...each, rows: 0 })),
       source.fields.length,
     ),

@@ -1,8 +1,8 @@
 import { TooLargeError } from '../../engine/engine.ts';
-import { type Contents, discard, relationOf, rowCount, sameColumns } from '../../lake/table-state.ts';
+import { discard, relationOf, rowCount, sameColumns, type TableContents } from '../../lake/table-state.ts';
 import type { WorkContext } from '../context.ts';
-import { differingRows } from '../tables/changes.ts';
-import type { Plan } from '../tables/plan.ts';
+import { differingRows } from '../table-build/changes.ts';
+import type { Plan } from '../table-build/staleness.ts';
 
 /**
  * A rebuilt table, or the stored one if that has the very same rows. A new check that every row passes
@@ -11,8 +11,8 @@ import type { Plan } from '../tables/plan.ts';
 export async function unlessSameRows(
   { engine, lake, run }: WorkContext,
   { node: { table }, base }: Plan,
-  rebuilt: Contents,
-): Promise<Contents> {
+  rebuilt: TableContents,
+): Promise<TableContents> {
   // A full rebuild is also how damaged files are replaced.
   if (!base || run.options.full) return rebuilt;
   if (!sameColumns(base.columns, rebuilt.columns) || rowCount(base.files) !== rowCount(rebuilt.files))

@@ -1,9 +1,9 @@
-import type { SourceNode } from '../../catalog/graph.ts';
 import type { Source } from '../../catalog/source.ts';
+import type { SourceNode } from '../../compiler/graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Delivery, isLoaded, readLedger } from '../../lake/ledger.ts';
 import { stateOf } from '../../lake/table-state.ts';
-import { withArrivedFields } from '../../quality/judge.ts';
+import { withArrivedFields } from '../../quality/validate-rows.ts';
 import type { StepContext } from '../context.ts';
 
 /** What a source's tables are computed from. */
@@ -14,7 +14,7 @@ export interface SourceInputs {
   loaded: Delivery[];
   source: Source;
   /** The other tables that its quarantining checks read. */
-  masters: string[];
+  referenceTables: string[];
 }
 
 export async function sourceInputs({ inputs, lake }: StepContext, node: SourceNode): Promise<SourceInputs> {
@@ -25,6 +25,6 @@ export async function sourceInputs({ inputs, lake }: StepContext, node: SourceNo
     revision: stateOf(bronze).ledger?.revision ?? 0,
     loaded: ledger.filter(isLoaded),
     source: withArrivedFields(node.version.source, ledger),
-    masters: node.rows.tables.filter((table) => table !== node.feed.bronze),
+    referenceTables: node.rows.tables.filter((table) => table !== node.feed.bronze),
   };
 }

@@ -1,22 +1,22 @@
+import { isPermanent } from '../../base/errors.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { isLasting } from '../../errors.ts';
 import { readLedger } from '../../lake/ledger.ts';
+import { startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
 import { rowCount } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
-import { inLanes } from '../lanes.ts';
-import { type Finding, measuring } from '../outcome.ts';
+import { runOnWorkers } from '../workers.ts';
 import { arrivalsOf } from './arrivals.ts';
-import { Load } from './load.ts';
-import { describeTasks, planIngest, type Task } from './plan-ingest.ts';
+import { BronzeLoad } from './load.ts';
+import { describeTasks, type IngestTask, planIngest } from './plan-ingest.ts';
 import { Poll } from './poll.ts';
 
 /** A backlog is committed in parts, so that a function which runs out of time has still made progress. */
 const BATCH = { files: 500, bytes: 2 ** 30 };
 
 /** Takes each delivery of each of a pipeline's sources into bronze, exactly once. */
-export function ingest(context: RunContext): AsyncGenerator<Finding> {
-  return inLanes(
-    context.workspace.lanes(),
+export function ingest(context: RunContext): AsyncGenerator<TableOutcome> {
+  return runOnWorkers(
+    context.workspace.workers(),
     context.pipeline.feeds.map((feed) => ({
       name: feed.name,
       after: [],
@@ -25,18 +25,18 @@ export function ingest(context: RunContext): AsyncGenerator<Finding> {
   );
 }
 
-async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<Finding> {
+async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<TableOutcome> {
   let isIdle = true;
   const poll = await Poll.of(context, feed);
   try {
-    for await (const finding of loadArrivals(context, feed, poll)) {
+    for await (const outcome of loadArrivals(context, feed, poll)) {
       isIdle = false;
-      yield finding;
+      yield outcome;
     }
     await poll?.end();
     if (isIdle) yield { table: feed.bronze, status: 'unchanged' };
   } catch (error) {
-    if (!isLasting(error)) throw error;
+    if (!isPermanent(error)) throw error;
     context.run.stopped[feed.bronze] = 'failed';
     yield { table: feed.bronze, status: 'failed', message: error.message, ...(await poll?.end(error)) };
   }
@@ -46,11 +46,11 @@ async function* loadArrivals(
   context: RunContext,
   feed: Feed,
   poll: Poll | undefined,
-): AsyncGenerator<Finding> {
+): AsyncGenerator<TableOutcome> {
   const { lake, run } = context;
   const table = feed.bronze;
   for (;;) {
-    const cost = measuring(lake.clock);
+    const cost = startStopwatch(lake.clock);
     const base = await lake.table(table).latest();
     const ledger = await readLedger(lake, base);
     // Listed after the ledger is read, so that nothing offered here is older than something recorded there.
@@ -63,7 +63,7 @@ async function* loadArrivals(
     }
 
     const batch = firstBatch(tasks);
-    const load = new Load(context, feed, base, ledger);
+    const load = new BronzeLoad(context, feed, base, ledger);
     for (const task of batch) await load.take(task);
     if (load.isEmpty) return;
     const snapshot = await load.commit();
@@ -92,7 +92,7 @@ async function* loadArrivals(
   }
 }
 
-function firstBatch(tasks: Task[]): Task[] {
+function firstBatch(tasks: IngestTask[]): IngestTask[] {
   let bytes = 0;
   return tasks.filter(({ arrival }, index) => {
     bytes += arrival?.size ?? 0;

@@ -1,6 +1,7 @@
 import { rm, stat } from 'node:fs/promises';
+import { findColumn } from '../../base/columns.ts';
+import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { findColumn } from '../../columns.ts';
 import { type DataFile, newDataFilePath } from '../../delta/data-file.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { commitBronze } from '../../lake/bronze.ts';
@@ -8,10 +9,9 @@ import { tableRoot } from '../../lake/lake.ts';
 import { type Delivery, deliveryFilter, filesOfDeliveries } from '../../lake/ledger.ts';
 import { bronzeColumns } from '../../lake/platform-columns.ts';
 import { discard, filesNotIn, relationOf } from '../../lake/table-state.ts';
-import { listed } from '../../wording.ts';
 import type { RunContext } from '../context.ts';
-import { parserOf, type Task } from './plan-ingest.ts';
-import { readDelivery, type Slot } from './read-delivery.ts';
+import { type IngestTask, parserOf } from './plan-ingest.ts';
+import { type DeliveryHeader, readDelivery } from './read-delivery.ts';
 
 /** What a load has to tell. */
 export interface LoadReport {
@@ -21,7 +21,7 @@ export interface LoadReport {
 }
 
 /** One commit to a bronze table in the making: files are read one by one, and then recorded together. */
-export class Load {
+export class BronzeLoad {
   readonly report: LoadReport = { rows: 0, warnings: [], refusals: [] };
   private readonly ledger: Delivery[];
   private readonly records: Delivery[] = [];
@@ -46,7 +46,7 @@ export class Load {
     return this.records.length === 0;
   }
 
-  async take(task: Task): Promise<void> {
+  async take(task: IngestTask): Promise<void> {
     const { workspace } = this.context;
     const { feed, ledger } = this;
     const slot = this.slotOf(task);
@@ -104,7 +104,7 @@ export class Load {
     return snapshot;
   }
 
-  private slotOf(task: Task): Slot {
+  private slotOf(task: IngestTask): DeliveryHeader {
     const parser = parserOf(this.feed);
     const { file, etag, size } = task.kind === 'new' ? task.arrival : task.delivery;
     if (task.kind === 'again')

@@ -1,8 +1,8 @@
+import { UsageError } from '../../base/errors.ts';
+import { counted, listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { allFeeds, findFeed, type Project } from '../../catalog/project.ts';
-import { UsageError } from '../../errors.ts';
 import { type HubBatch, landBatch } from '../../intake/events/hub-batch.ts';
-import { counted, listed } from '../../wording.ts';
 import type { Workspace } from '../../workspace.ts';
 
 /** A hub has handed over a batch. It is only stored here; its landing sets off ingest. Gives a line for the log. */

@@ -1,19 +1,19 @@
+import { findColumn, sameName } from '../../base/columns.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
+import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isWholeTable } from '../../catalog/source.ts';
-import { findColumn, sameName } from '../../columns.ts';
-import { fingerprint } from '../../fingerprint.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
-import { listed } from '../../wording.ts';
 import type { Arrival } from './arrivals.ts';
 
 /** One piece of ingest's work. */
-export type Task =
+export type IngestTask =
   | { kind: 'new'; arrival: Arrival }
   /** The definition has changed since this delivery was read. With no arrival, its file is no longer kept. */
   | { kind: 'again'; delivery: Delivery; arrival: Arrival | undefined };
 
 /** Earlier deliveries first, so that a new file is compared with them as they will stand. */
-export function planIngest(feed: Feed, ledger: Delivery[], arrivals: Arrival[]): Task[] {
+export function planIngest(feed: Feed, ledger: Delivery[], arrivals: Arrival[]): IngestTask[] {
   const identity = ({ file, etag }: Arrival | Delivery): string => `${etag} ${file}`;
   const offered = new Map(arrivals.map((arrival) => [identity(arrival), arrival]));
   const seen = new Set(ledger.map(identity));
@@ -26,10 +26,10 @@ export function planIngest(feed: Feed, ledger: Delivery[], arrivals: Arrival[]):
   return [
     ...ledger
       .filter((delivery) => !isPolled(delivery) && isDue(delivery))
-      .map((delivery): Task => ({ kind: 'again', delivery, arrival: offered.get(identity(delivery)) })),
+      .map((delivery): IngestTask => ({ kind: 'again', delivery, arrival: offered.get(identity(delivery)) })),
     ...arrivals
       .filter((arrival) => !seen.has(identity(arrival)))
-      .map((arrival): Task => ({ kind: 'new', arrival })),
+      .map((arrival): IngestTask => ({ kind: 'new', arrival })),
   ];
 }
 
@@ -79,8 +79,8 @@ export function parserOf(feed: Feed): string {
   ]);
 }
 
-export function describeTasks(tasks: Task[]): string {
-  const files = (kind: Task['kind']): string[] =>
+export function describeTasks(tasks: IngestTask[]): string {
+  const files = (kind: IngestTask['kind']): string[] =>
     tasks.flatMap((task) =>
       task.kind !== kind ? [] : task.kind === 'new' ? task.arrival.file : task.delivery.file,
     );

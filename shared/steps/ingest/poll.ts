@@ -1,14 +1,14 @@
 import { rm, stat } from 'node:fs/promises';
+import { StorageError, WorkError } from '../../base/errors.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isRemote } from '../../catalog/remote-config.ts';
-import { StorageError, WorkError } from '../../errors.ts';
-import { fingerprint } from '../../fingerprint.ts';
 import { type Delivery, isPolled, POLLED } from '../../lake/ledger.ts';
 import type { RunContext } from '../context.ts';
 import type { Arrival } from './arrivals.ts';
-import { incrementalStart } from './incremental-start.ts';
 import { parserOf } from './plan-ingest.ts';
 import { duePoll, type PollRecord, recordPoll } from './poll-schedule.ts';
+import { watermarkOf } from './watermark.ts';
 
 /** The other system did not answer. That holds up no other source, and the poll stays due. */
 class Outage extends WorkError {}
@@ -53,7 +53,7 @@ export class Poll {
     if (dryRun) return (await hasChanged(feed.newest, known, options).catch(asOutage)) ? [planned] : [];
 
     const hasWholeTable = current.some(({ status }) => status === 'loaded' || status === 'duplicate');
-    const since = hasWholeTable ? await incrementalStart(context, feed) : undefined;
+    const since = hasWholeTable ? await watermarkOf(context, feed) : undefined;
     workspace.progress(`${feed.bronze}: polling`);
     const rows = await readRemoteIfChanged(feed.newest, known, { ...options, since }).catch(asOutage);
     if (!rows) return [];

@@ -1,21 +1,21 @@
+import { findColumn } from '../../base/columns.ts';
+import { WorkError } from '../../base/errors.ts';
+import { literal } from '../../base/quote.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isWholeTable } from '../../catalog/source.ts';
-import { findColumn } from '../../columns.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
-import { WorkError } from '../../errors.ts';
 import { hashOf } from '../../intake/files/bytes.ts';
 import { readFile } from '../../intake/files/read-file.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
-import { literal } from '../../sql/quote.ts';
 import { neededFields } from './plan-ingest.ts';
 
 /** What is known of a delivery before it is read. */
-export type Slot = Pick<Delivery, 'number' | 'file' | 'etag' | 'size' | 'recordedAt' | 'parser'>;
+export type DeliveryHeader = Pick<Delivery, 'number' | 'file' | 'etag' | 'size' | 'recordedAt' | 'parser'>;
 
 /** A delivery's record and, if it is loaded, its rows as a scratch file with bronze's columns. */
-export interface Read {
+export interface DeliveryRead {
   delivery: Delivery;
   parquet?: string;
 }
@@ -28,7 +28,11 @@ interface Reader {
   known: string[];
 }
 
-export async function readDelivery(reader: Reader, slot: Slot, path: string): Promise<Read> {
+export async function readDelivery(
+  reader: Reader,
+  slot: DeliveryHeader,
+  path: string,
+): Promise<DeliveryRead> {
   const sha256 = await hashOf(path);
   const unread = { ...slot, sha256, rows: 0, skipped: 0, columns: [], conventions: {}, warnings: [] };
   const original = originalOf(reader, { ...slot, sha256 });
@@ -47,9 +51,9 @@ export async function readDelivery(reader: Reader, slot: Slot, path: string): Pr
 
 async function readRows(
   { duckdb, feed, known }: Reader,
-  slot: Slot,
+  slot: DeliveryHeader,
   path: string,
-): Promise<Omit<Delivery, keyof Slot | 'sha256' | 'status'> & { parquet: string }> {
+): Promise<Omit<Delivery, keyof DeliveryHeader | 'sha256' | 'status'> & { parquet: string }> {
   const { config, type } = feed.newest;
   const constants = {
     _file: literal(slot.file, 'string'),
@@ -84,7 +88,7 @@ async function readRows(
 /** Where each file is the whole table, going back to an earlier state is a change, so only the latest counts. */
 function originalOf(
   { feed, ledger }: Reader,
-  { number, sha256, etag, parser }: Slot & Pick<Delivery, 'sha256'>,
+  { number, sha256, etag, parser }: DeliveryHeader & Pick<Delivery, 'sha256'>,
 ): Delivery | undefined {
   const loaded = ledger.filter(({ status }) => status === 'loaded');
   if (loaded.some((other) => other.number === number)) return undefined;
@@ -97,7 +101,7 @@ function originalOf(
 /** Warnings for a file that is loaded although its rows have come before. */
 async function echoesOf(
   { feed, ledger }: Reader,
-  { number, file, size, sha256 }: Slot & Pick<Delivery, 'sha256'>,
+  { number, file, size, sha256 }: DeliveryHeader & Pick<Delivery, 'sha256'>,
   path: string,
 ): Promise<string[]> {
   const earlier = ledger.filter((other) => other.number < number);

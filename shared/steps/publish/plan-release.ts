@@ -1,17 +1,17 @@
-import { tablesRead } from '../../catalog/graph.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
+import { listed } from '../../base/wording.ts';
 import { isView, layerOf } from '../../catalog/table-name.ts';
-import { fingerprint } from '../../fingerprint.ts';
+import { tablesRead } from '../../compiler/graph.ts';
+import { RELEASE, type TableOutcome } from '../../lake/outcome.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
-import { dataOf } from '../../lake/table-state.ts';
-import { listed } from '../../wording.ts';
+import { dataIdentity } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
-import { type Finding, RELEASE } from '../outcome.ts';
-import { checksAreDue, hasNewer, heldBack, type Plan, planTable } from '../tables/plan.ts';
-import { settled } from '../tables/refresh.ts';
+import { outcomeIfNoWork } from '../table-build/refresh-table.ts';
+import { blockedBy, checksAreDue, hasNewer, type Plan, planTable } from '../table-build/staleness.ts';
 
 export type ReleasePlan =
-  | { kind: 'settled'; findings: Finding[] }
-  | { kind: 'due'; why: string; current: Release | undefined; stale: Plan[]; unchanged: Finding[] };
+  | { kind: 'settled'; findings: TableOutcome[] }
+  | { kind: 'due'; why: string; current: Release | undefined; stale: Plan[]; unchanged: TableOutcome[] };
 
 /** The pipeline's own tables, and the tables of other pipelines that it reads. */
 export function tablesOf({ graph, pipeline, nodes, releaseChecks }: StepContext): {
@@ -38,18 +38,18 @@ export async function originOf(context: StepContext): Promise<string> {
     rows.fingerprint,
     checks.fingerprint,
   ]);
-  return fingerprint([Object.values(data).map(dataOf), definitions, context.releaseChecks.fingerprint]);
+  return fingerprint([Object.values(data).map(dataIdentity), definitions, context.releaseChecks.fingerprint]);
 }
 
 export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   const { lake, run, inputs } = context;
-  const only = (status: Finding['status'], message: string): ReleasePlan => ({
+  const only = (status: TableOutcome['status'], message: string): ReleasePlan => ({
     kind: 'settled',
     findings: [{ table: RELEASE, status, message }],
   });
   const { own, foreign } = tablesOf(context);
   const sources = [...own.filter((table) => !isView(table)), ...foreign];
-  const stop = await heldBack(context, sources, true);
+  const stop = await blockedBy(context, sources, true);
   if (stop && stop.stop !== 'planned') return only(stop.stop, stop.why);
 
   // Read before the views are, so that a release made meanwhile takes this one's number.
@@ -69,12 +69,12 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   }
 
   const stale: Plan[] = [];
-  const unchanged: Finding[] = [];
+  const unchanged: TableOutcome[] = [];
   for (const node of context.nodes.filter(({ table }) => isView(table))) {
     const plan = await planTable(context, node);
     if (plan.action.kind === 'stop') return only(plan.action.stop, `${node.table}: ${plan.action.why}`);
-    const findings = settled(context, plan);
-    if (findings) unchanged.push(...findings);
+    const outcomes = outcomeIfNoWork(context, plan);
+    if (outcomes) unchanged.push(...outcomes);
     else stale.push(plan);
     if (plan.action.kind === 'build') run.stopped[node.table] = 'planned';
   }
@@ -96,7 +96,8 @@ async function whyDue(
   const pins = await context.inputs.pins(own);
   const changed = [...new Set([...own, ...Object.keys(current.tables)])].filter(
     (table) =>
-      context.run.stopped[table] === 'planned' || dataOf(pins[table]) !== dataOf(current.tables[table]),
+      context.run.stopped[table] === 'planned' ||
+      dataIdentity(pins[table]) !== dataIdentity(current.tables[table]),
   );
   if (changed.length > 0) return `${listed(changed, 3)} changed`;
   return stale.length > 0 || (await checksAreDue(context, context.releaseChecks, current.checked))

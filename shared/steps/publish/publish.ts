@@ -1,52 +1,58 @@
+import { isPermanent } from '../../base/errors.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
 import { isView } from '../../catalog/table-name.ts';
-import { isLasting } from '../../errors.ts';
-import { fingerprint } from '../../fingerprint.ts';
 import { releaseSubject } from '../../lake/failures.ts';
+import { RELEASE, startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
 import { createRelease } from '../../lake/releases.ts';
-import { dataOf } from '../../lake/table-state.ts';
+import { dataIdentity } from '../../lake/table-state.ts';
 import { type CheckResult, describeFindings } from '../../quality/run-checks.ts';
-import { attempt } from '../attempt.ts';
-import type { StepContext } from '../context.ts';
-import { type Finding, measuring, RELEASE } from '../outcome.ts';
-import { abandon, commitDraft } from '../tables/commit.ts';
-import type { CheckedDraft } from '../tables/draft.ts';
-import { plannedFinding } from '../tables/explain.ts';
-import { checkStamp, type Plan } from '../tables/plan.ts';
-import { objection, prepare } from '../tables/prepare.ts';
-import { stampOf } from '../tables/refresh.ts';
+import type { RunContext, StepContext } from '../context.ts';
+import { attempt } from '../table-build/attempt.ts';
+import { commitDraft, discardDraft } from '../table-build/commit.ts';
+import type { CheckedDraft } from '../table-build/draft.ts';
+import { dryRunOutcome } from '../table-build/dry-run.ts';
+import { failureMessage, prepare } from '../table-build/prepare.ts';
+import { attemptFingerprint } from '../table-build/refresh-table.ts';
+import { checkStamp, type Plan } from '../table-build/staleness.ts';
+import { stepContext } from '../table-build/step-context.ts';
 import { originOf, planRelease, type ReleasePlan, tablesOf } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
 
 type Due = ReleasePlan & { kind: 'due' };
-type Staged = { plan: Plan; draft: CheckedDraft; cost: Partial<Finding> };
+type Staged = { plan: Plan; draft: CheckedDraft; cost: Partial<TableOutcome> };
+
+/** Step 5, gold to views: builds the views, and releases them together. */
+export async function* publish(context: RunContext): AsyncGenerator<TableOutcome> {
+  yield* await buildAndRelease(await stepContext(context, 'publish'));
+}
 
 /**
  * Writes every stale view, runs every check, and only then commits the views and creates the release.
  * So even a reader of the views' own tables never sees rows that failed a check.
  */
-export async function publish(context: StepContext): Promise<Finding[]> {
+async function buildAndRelease(context: StepContext): Promise<TableOutcome[]> {
   const { run, inputs } = context;
   for (;;) {
     const plan = await planRelease(context);
     if (plan.kind === 'settled') return plan.findings;
-    const findings = await execute(context, plan);
-    if (findings) return [...plan.unchanged, ...findings];
+    const outcomes = await execute(context, plan);
+    if (outcomes) return [...plan.unchanged, ...outcomes];
     // Another run committed a view or took the release's number.
     inputs.drafts.clear();
     for (const { table } of context.nodes) if (isView(table)) delete run.pins[table];
   }
 }
 
-async function execute(context: StepContext, plan: Due): Promise<Finding[] | undefined> {
+async function execute(context: StepContext, plan: Due): Promise<TableOutcome[] | undefined> {
   const { own, foreign } = tablesOf(context);
   const reads = [...own.filter((table) => !isView(table)), ...foreign];
   const stamps = [
     await checkStamp(context, context.releaseChecks),
-    ...Object.values(await context.inputs.pins(reads)).map(dataOf),
+    ...Object.values(await context.inputs.pins(reads)).map(dataIdentity),
   ];
-  for (const { node } of plan.stale) stamps.push(await stampOf(context, node));
-  const planned: Finding[] = [];
-  if (context.dryRun) for (const view of plan.stale) planned.push(await plannedFinding(context, view));
+  for (const { node } of plan.stale) stamps.push(await attemptFingerprint(context, node));
+  const planned: TableOutcome[] = [];
+  if (context.dryRun) for (const view of plan.stale) planned.push(await dryRunOutcome(context, view));
   planned.push({ table: RELEASE, status: 'planned', message: `check and release, because ${plan.why}` });
   const work = {
     table: RELEASE,
@@ -69,7 +75,7 @@ async function execute(context: StepContext, plan: Due): Promise<Finding[] | und
         return [{ table: RELEASE, status: 'failed', message: failures.join('; '), checks }];
       return await commitAll(context, plan, staged, checks);
     } finally {
-      for (const { plan, draft } of staged) await abandon(context, plan, draft);
+      for (const { plan, draft } of staged) await discardDraft(context, plan, draft);
     }
   });
 }
@@ -79,18 +85,18 @@ async function stageViews(
   context: StepContext,
   stale: Plan[],
   staged: Staged[],
-): Promise<Finding | undefined> {
+): Promise<TableOutcome | undefined> {
   for (const plan of stale) {
     const { table } = plan.node;
-    const cost = measuring(context.lake.clock);
+    const cost = startStopwatch(context.lake.clock);
     try {
       const draft = await prepare(context, plan);
       staged.push({ plan, draft, cost: cost() });
-      const message = objection(plan, draft);
+      const message = failureMessage(plan, draft);
       if (message) return { ...draft.measures, table, status: 'failed', message, checks: draft.checks };
       context.inputs.drafts.set(table, draft.contents);
     } catch (error) {
-      if (!isLasting(error)) throw error;
+      if (!isPermanent(error)) throw error;
       return { table, status: 'failed', message: error.message };
     }
   }
@@ -103,14 +109,14 @@ async function commitAll(
   { current, why }: Due,
   staged: Staged[],
   checks: CheckResult[],
-): Promise<Finding[] | undefined> {
+): Promise<TableOutcome[] | undefined> {
   const { lake, run, inputs } = context;
-  const findings: Finding[] = [];
+  const outcomes: TableOutcome[] = [];
   for (let view = staged.shift(); view; view = staged.shift()) {
     inputs.drafts.delete(view.plan.node.table);
     const [committed] = (await commitDraft(context, view.plan, view.draft)) ?? [];
     if (!committed) return undefined;
-    findings.push({ ...committed, ...view.cost });
+    outcomes.push({ ...committed, ...view.cost });
   }
   const { own, foreign } = tablesOf(context);
   const number = (current?.number ?? 0) + 1;
@@ -127,6 +133,6 @@ async function commitAll(
     origin: await originOf(context),
   });
   return isCreated
-    ? [...findings, { table: RELEASE, status: 'written', message: why, version: number, checks }]
+    ? [...outcomes, { table: RELEASE, status: 'written', message: why, version: number, checks }]
     : undefined;
 }

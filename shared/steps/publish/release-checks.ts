@@ -1,9 +1,9 @@
-import { QueryScope } from '../../jobs/query-scope.ts';
+import { nested } from '../../base/quote.ts';
+import { counted } from '../../base/wording.ts';
+import { QueryScope } from '../../compiler/query-scope.ts';
 import { type CheckResult, describeRow } from '../../quality/run-checks.ts';
-import { nested } from '../../sql/quote.ts';
-import { counted } from '../../wording.ts';
-import { withEngine } from '../choose-engine.ts';
 import type { StepContext } from '../context.ts';
+import { withEngine } from '../table-build/choose-engine.ts';
 
 /** Runs the queries in checks/, each of which must return no row. They see the views as they are about to be. */
 export async function runReleaseChecks(context: StepContext): Promise<CheckResult[]> {

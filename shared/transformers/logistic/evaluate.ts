@@ -1,4 +1,4 @@
-import type { Cell } from '../../columns.ts';
+import type { Cell } from '../../base/columns.ts';
 import type { Training } from './fit.ts';
 import { contributions, double, lossSql, type Model, probabilitySql } from './model.ts';
 

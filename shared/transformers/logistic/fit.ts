@@ -1,6 +1,6 @@
-import type { Rows } from '../../columns.ts';
+import type { Rows } from '../../base/columns.ts';
+import { text } from '../../base/quote.ts';
 import type { Engine, Relation } from '../../engine/engine.ts';
-import { text } from '../../sql/quote.ts';
 import { curvatureAt } from './curvature.ts';
 import {
   categorySql,

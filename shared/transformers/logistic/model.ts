@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Cell } from '../../columns.ts';
-import { literal, name, text } from '../../sql/quote.ts';
+import type { Cell } from '../../base/columns.ts';
+import { literal, name, text } from '../../base/quote.ts';
 
 /** How columns become a model's inputs: numbers are standardised, and each category is one input of 0 or 1. */
 export interface Encoding {

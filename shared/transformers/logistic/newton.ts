@@ -1,4 +1,4 @@
-import { WorkError } from '../../errors.ts';
+import { WorkError } from '../../base/errors.ts';
 
 /** A loss at one point, with its first and second derivatives. */
 export interface Curvature {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { asRecords } from '../../columns.ts';
-import { literal, names, text } from '../../sql/quote.ts';
+import { asRecords } from '../../base/columns.ts';
+import { literal, names, text } from '../../base/quote.ts';
 import { inputColumn, outputColumn, requireDistinct, withColumns } from '../select.ts';
 import { columnFinder, ParamError, type Transformer, type TransformerContext } from '../transformer.ts';
 import { contributions, double, type Model, modelColumns, modelOf, probabilitySql } from './model.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Cell, Column } from '../../columns.ts';
-import { WorkError } from '../../errors.ts';
-import { literalRows, name, names } from '../../sql/quote.ts';
+import type { Cell, Column } from '../../base/columns.ts';
+import { WorkError } from '../../base/errors.ts';
+import { literalRows, name, names } from '../../base/quote.ts';
 import { inputColumn, typedColumn } from '../select.ts';
 import { ParamError, type Transformer, type TransformerContext } from '../transformer.ts';
 import { evaluate } from './evaluate.ts';

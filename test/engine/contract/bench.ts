@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
-import type { Cell, Column, ColumnType } from '../../../shared/columns.ts';
+import type { Cell, Column, ColumnType } from '../../../shared/base/columns.ts';
+import { literalRows } from '../../../shared/base/quote.ts';
 import type { DataFile } from '../../../shared/delta/data-file.ts';
 import type { Engine, Relation } from '../../../shared/engine/engine.ts';
-import { literalRows } from '../../../shared/sql/quote.ts';
 import type { Store } from '../../../shared/storage/store.ts';
 
 /** An engine and its lake. They are there once the tests run, not while they are declared. */

@@ -1,6 +1,6 @@
 import { parquetMetadata } from 'hyparquet';
 import { expect, test } from 'vitest';
-import type { Cell } from '../../../shared/columns.ts';
+import type { Cell } from '../../../shared/base/columns.ts';
 import { type Bench, columnsOf, stored } from './bench.ts';
 
 const everyType = columnsOf({

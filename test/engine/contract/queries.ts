@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { name, text } from '../../../shared/base/quote.ts';
 import { emptyRelation, QueryError } from '../../../shared/engine/engine.ts';
-import { name, text } from '../../../shared/sql/quote.ts';
 import { type Bench, columnsOf, gives, stored } from './bench.ts';
 
 export function queriesContract(bench: Bench): void {

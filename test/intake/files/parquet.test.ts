@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { text } from '../../../shared/sql/quote.ts';
+import { text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { read, refusal } from './reader.ts';
 

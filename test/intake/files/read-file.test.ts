@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { matchHeaders } from '../../../shared/intake/files/headers.ts';
-import { isPassedOver } from '../../../shared/intake/files/passed-over.ts';
+import { isIgnoredFile } from '../../../shared/lake/ignored-files.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { fieldsOf, read, refusal } from './reader.ts';
 import { workbook } from './workbook.ts';
@@ -135,5 +135,5 @@ test('temporary, marker and hidden files are passed over', () => {
     's/a.tmp.csv',
     's/part-0.parquet',
   ];
-  expect([...passed, ...taken].filter(isPassedOver)).toEqual(passed);
+  expect([...passed, ...taken].filter(isIgnoredFile)).toEqual(passed);
 });

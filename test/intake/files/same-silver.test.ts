@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { literalRows, text } from '../../../shared/sql/quote.ts';
+import { literalRows, text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { source, TestProject } from '../../support/project.ts';
 import { workbook } from './workbook.ts';

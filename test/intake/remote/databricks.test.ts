@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { StorageError } from '../../../shared/errors.ts';
+import { StorageError } from '../../../shared/base/errors.ts';
 import { readRemoteIfChanged } from '../../../shared/intake/remote/read-remote.ts';
 import { idsOf, optionsWith, readerOf, since, sourceOf } from './reader.ts';
 import { serveWarehouse } from './warehouse-server.ts';

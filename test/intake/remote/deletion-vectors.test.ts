@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeRoaring } from '../../../shared/delta/foreign/roaring.ts';
+import { decodeRoaring } from '../../../shared/intake/foreign-delta/roaring.ts';
 import {
   add,
   foreignTable,

@@ -1,6 +1,6 @@
 import { BlobServiceClient, type ContainerClient } from '@azure/storage-blob';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { blobLocation } from '../../../shared/delta/foreign/table-location.ts';
+import { blobLocation } from '../../../shared/intake/foreign-delta/table-location.ts';
 import { type Azurite, startAzurite } from '../../support/azurite.ts';
 import { add, asLines, logName, metaData, parquetOf, protocol } from './delta-log.ts';
 import { idsOf, readDelta } from './reader.ts';

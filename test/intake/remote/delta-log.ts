@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { text } from '../../../shared/sql/quote.ts';
+import { text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { tempFolder } from '../../support/stores.ts';
 

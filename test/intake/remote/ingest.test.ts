@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { newRun } from '../../../shared/steps/run.ts';
+import { newRun } from '../../../shared/lake/run.ts';
+import { onLanded, onSignal } from '../../../shared/orchestration/handlers.ts';
+import { SIGNALS } from '../../../shared/orchestration/signal.ts';
+import { onTimer } from '../../../shared/orchestration/timer.ts';
 import { runSteps } from '../../../shared/steps/run-pipeline.ts';
-import { onLanded, onSignal } from '../../../shared/steps/signals/handlers.ts';
-import { SIGNALS } from '../../../shared/steps/signals/signal.ts';
-import { sweep } from '../../../shared/steps/signals/sweep.ts';
 import { source, TestProject } from '../../support/project.ts';
 import { foreignTable, metaData, parquetOf, protocol, remove } from './delta-log.ts';
 import { serveShare } from './sharing-server.ts';
@@ -211,7 +211,7 @@ describe('the timer', () => {
   /** One tick, and every signal that follows from it. Gives the ingest step's outcomes. */
   async function tick({ project, time }, instant) {
     time.now = new Date(instant);
-    await project.use(sweep);
+    await project.use(onTimer);
     const outcomes = [];
     for (
       let signals = await project.store.list(SIGNALS);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { sampleFiles } from '../../../samples/sample-files.ts';
-import { text } from '../../../shared/sql/quote.ts';
+import { text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { TestProject } from '../../support/project.ts';
 import { parquetOf } from './delta-log.ts';

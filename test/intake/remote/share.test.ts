@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { StorageError } from '../../../shared/errors.ts';
+import { StorageError } from '../../../shared/base/errors.ts';
 import { readRemoteIfChanged } from '../../../shared/intake/remote/read-remote.ts';
 import { tempFolder } from '../../support/stores.ts';
 import { asLines, parquetOf, smallVector, vectorFile } from './delta-log.ts';

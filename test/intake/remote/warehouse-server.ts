@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { readParquet } from 'parquet-wasm';
-import { text } from '../../../shared/sql/quote.ts';
+import { text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { serve, serveFiles } from './loopback.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Cell } from '../../../shared/columns.ts';
+import type { Cell } from '../../../shared/base/columns.ts';
 import { settle } from './read-cells.ts';
 
 type Column = { type: string; cells: Cell[] };

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import type { z } from 'zod';
+import { type Cell, timestampCell } from '../../../shared/base/columns.ts';
+import { literal, name } from '../../../shared/base/quote.ts';
 import { fieldSchema } from '../../../shared/catalog/field.ts';
 import { fileConfigSchema } from '../../../shared/catalog/file-config.ts';
-import { type Cell, timestampCell } from '../../../shared/columns.ts';
 import { type Conventions, settleConventions } from '../../../shared/quality/typing/conventions.ts';
 import { typedValue } from '../../../shared/quality/typing/typed-value.ts';
-import { literal, name } from '../../../shared/sql/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 
 type Config = z.input<typeof fileConfigSchema>;

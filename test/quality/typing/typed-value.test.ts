@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { fieldSchema } from '../../../shared/catalog/field.ts';
-import { formatProblem } from '../../../shared/quality/typing/typed-value.ts';
+import { formatProblem } from '../../../shared/catalog/field-format.ts';
 import { all, invalid, readCells, spellings } from './read-cells.ts';
 
 spellings('a string is trimmed and otherwise left alone', { type: 'string' }, [

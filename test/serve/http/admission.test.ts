@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { StorageError } from '../../../shared/errors.ts';
+import { StorageError } from '../../../shared/base/errors.ts';
 import { routes } from '../../../shared/serve/http/routes/index.ts';
 import { client, developer, keyHolder, signedIn, signedOut } from '../../support/http.ts';
 import { TestProject } from '../../support/project.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../samples/random.ts';
 import { findFeed } from '../../../shared/catalog/project.ts';
-import { retractDelivery } from '../../../shared/ops/account/retract.ts';
+import { retractDelivery } from '../../../shared/reconciliation/retract.ts';
 import { query } from '../../../shared/serve/query.ts';
 import { source, TestProject } from '../../support/project.ts';
 import { seeds } from '../../support/seeds.ts';

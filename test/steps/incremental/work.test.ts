@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { findFeed } from '../../../shared/catalog/project.ts';
-import { retractDelivery } from '../../../shared/ops/account/retract.ts';
+import { retractDelivery } from '../../../shared/reconciliation/retract.ts';
 import { source, TestProject } from '../../support/project.ts';
 
 const header = 'id,sold_at,shop,amount\n';

@@ -2,8 +2,8 @@ import { asText } from './casts.ts';
 import { isFloat, isWhole, type Operand, scaleOf } from './spelling.ts';
 
 /** Writes one aggregate call, with the DISTINCT, FILTER, ORDER BY and OVER of the call that is being translated. */
-export type Gather = (name: string, ...operands: (Operand | string)[]) => string;
-export type AggregateRule = (gather: Gather, ...operands: Operand[]) => string | undefined;
+export type AggregateCall = (name: string, ...operands: (Operand | string)[]) => string;
+export type AggregateRule = (gather: AggregateCall, ...operands: Operand[]) => string | undefined;
 
 const named =
   (name: string): AggregateRule =>
@@ -26,7 +26,7 @@ const valueAt =
     gather(name, value, `CASE WHEN ${value} IS NOT NULL THEN ${key} END`);
 
 /** Between two decimals DuckDB gives a decimal, and Spark a double. */
-const percentile = (gather: Gather, x: Operand, fraction: Operand | string): string | undefined =>
+const percentile = (gather: AggregateCall, x: Operand, fraction: Operand | string): string | undefined =>
   isFloat(x) || isWhole(x) ? gather('percentile', x, fraction) : undefined;
 
 const joined: AggregateRule = (gather, value, separator) =>

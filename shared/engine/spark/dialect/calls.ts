@@ -1,5 +1,5 @@
 import type { Call, Expression, Ordering, WindowCall } from '../../duckdb/syntax.ts';
-import { aggregates, type Gather } from './aggregates.ts';
+import { type AggregateCall, aggregates } from './aggregates.ts';
 import { dateFunctions } from './date-functions.ts';
 import { numberFunctions } from './number-functions.ts';
 import { ownFunctions } from './own-functions.ts';
@@ -48,7 +48,7 @@ function aggregateCall(
   over = '',
 ): string {
   const operands = node.children.map((child) => to.operand(child));
-  const gather: Gather = (name, first, ...rest) => {
+  const gather: AggregateCall = (name, first, ...rest) => {
     // Spark has no FILTER in a window, and all of these aggregates pass over nulls.
     const value = filter ? `CASE WHEN ${to.expression(filter)} THEN ${first} END` : first;
     const order =

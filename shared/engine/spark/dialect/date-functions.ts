@@ -1,5 +1,13 @@
 import { interval, intervalNames } from './casts.ts';
-import { alike, isMoment, isWhole, type Operand, type Rule, type Rules, sparkText } from './spelling.ts';
+import {
+  isMoment,
+  isWhole,
+  type Operand,
+  type Rule,
+  type Rules,
+  sameInSpark,
+  sparkText,
+} from './spelling.ts';
 
 const moment = (value: Operand): string => `CAST(${value} AS TIMESTAMP)`;
 const micros = (value: Operand): string => `unix_micros(${moment(value)})`;
@@ -90,7 +98,7 @@ export function inZone(clock: Operand, zone: Operand): string {
 }
 
 export const dateFunctions: Rules = {
-  ...alike(
+  ...sameInSpark(
     'make_date/3 last_day/1 now/0=current_timestamp get_current_timestamp/0=current_timestamp today/0=current_date',
   ),
   ...Object.fromEntries(

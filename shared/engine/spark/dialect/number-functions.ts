@@ -1,5 +1,5 @@
 import { roundedDouble } from './casts.ts';
-import { alike, isFloat, isMoment, isWhole, type Operand, type Rule, type Rules } from './spelling.ts';
+import { isFloat, isMoment, isWhole, type Operand, type Rule, type Rules, sameInSpark } from './spelling.ts';
 
 const double = (value: Operand): string => `CAST(${value} AS DOUBLE)`;
 const isTemporal = (value: Operand): boolean => value.type === 'DATE' || isMoment(value);
@@ -43,7 +43,7 @@ function positive(name: string, bound: string): Rule {
 }
 
 export const numberFunctions: Rules = {
-  ...alike(`abs/1 exp/1 pow/2 power/2 **=power ^=power cbrt/1 sin/1 cos/1 tan/1 asin/1 acos/1 atan/1 atan2/2 tanh/1
+  ...sameInSpark(`abs/1 exp/1 pow/2 power/2 **=power ^=power cbrt/1 sin/1 cos/1 tan/1 asin/1 acos/1 atan/1 atan2/2 tanh/1
     radians/1 degrees/1 pi/0 random/0=rand round/1 nullif/2`),
   '+': sum('+'),
   '-': sum('-'),

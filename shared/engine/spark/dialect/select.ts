@@ -1,4 +1,4 @@
-import { sameName } from '../../../columns.ts';
+import { sameName } from '../../../base/columns.ts';
 import type { Expression, Modifier, QueryNode, Select, Star } from '../../duckdb/syntax.ts';
 import { fromSql } from './from.ts';
 import { refuse, sparkName } from './spelling.ts';

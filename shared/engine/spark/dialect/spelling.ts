@@ -22,7 +22,7 @@ export type Rule = (...operands: Operand[]) => string | undefined;
 export type Rules = Record<string, Rule>;
 
 /** Functions that need no more than Spark's name for them, which is theirs unless one follows `=`. */
-export function alike(list: string): Rules {
+export function sameInSpark(list: string): Rules {
   return Object.fromEntries(
     list.split(/\s+/).map((entry): [string, Rule] => {
       const [key = '', name = key.split('/')[0]] = entry.split('=');

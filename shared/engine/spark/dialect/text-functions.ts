@@ -1,5 +1,5 @@
 import { asText } from './casts.ts';
-import { alike, isList, type Operand, type Rule, type Rules, sparkText } from './spelling.ts';
+import { isList, type Operand, type Rule, type Rules, sameInSpark, sparkText } from './spelling.ts';
 
 /** DuckDB trims every Unicode space, Spark only the plain one. */
 const spaces = String.raw`' \u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000'`;
@@ -25,7 +25,7 @@ const split: Rule = (s, separator) =>
   separator.constant ? String.raw`split(${s}, concat('\\Q', ${separator}, '\\E'))` : undefined;
 
 export const textFunctions: Rules = {
-  ...alike(`replace/3 translate/3 repeat/2 reverse/1 lpad/3 rpad/3 md5/1 instr/2 strpos/2=instr position/2=instr
+  ...sameInSpark(`replace/3 translate/3 repeat/2 reverse/1 lpad/3 rpad/3 md5/1 instr/2 strpos/2=instr position/2=instr
     starts_with/2=startswith prefix/2=startswith ends_with/2=endswith suffix/2=endswith ascii/1 hex/1
     substring/2 substr/2 strlen/1=octet_length list_value=array`),
   '||': (a, b) => (isList(a) ? undefined : `concat(${asText(a)}, ${asText(b)})`),

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { EventCells } from '../../events/event-cells.ts';
 import { firstBytes } from '../bytes.ts';
 import { enforce } from '../limits.ts';
-import { type FileTable, type ReadContext, Refusal } from '../reading.ts';
+import { FileRefusedError, type FileTable, type ReadContext } from '../reading.ts';
 import { fromByteText } from '../text/byte-text.ts';
 import { asUtf8, type Utf8File } from '../text/encoding.ts';
 import { type TypedRow, TypedRows } from '../typed-rows.ts';
@@ -21,14 +21,14 @@ export async function readJson(file: Utf8File, form: JsonForm, context: ReadCont
   const eventCells = events ? new EventCells(spec.fields, keys) : undefined;
   await staged.write(rowsOf(records, (record) => rowOf(record, keys, context, eventCells)));
   if (keys.headers.length === 0 && staged.rows > 0 && !events) {
-    throw new Refusal('No record of the file is a valid JSON object, such as {"id": 1}.');
+    throw new FileRefusedError('No record of the file is a valid JSON object, such as {"id": 1}.');
   }
   // With no record, no key can be said to be missing.
   const headers = staged.rows === 0 ? spec.fields.map(({ name }) => name) : keys.headers;
   return { ...staged.table(headers), skipped: 0, readAs: [formNames[form], file.encoding] };
 }
 
-/** Nobody can mend a batch of events and drop it again, so what is wrong with one costs only that one. */
+/** Nobody can fix a batch of events and drop it again, so what is wrong with one costs only that one. */
 export async function readEvents(
   { path, name }: { path: string; name: string },
   context: ReadContext,
@@ -85,7 +85,7 @@ function rowOf(
     if (!row.error) eventCells?.complete(row, json);
     return row;
   } catch (error) {
-    if (events && error instanceof Refusal) return malformed(`cannot be read: ${error.message}`);
+    if (events && error instanceof FileRefusedError) return malformed(`cannot be read: ${error.message}`);
     throw error;
   }
 }

@@ -1,9 +1,9 @@
+import { listedInQuotes } from '../../../base/wording.ts';
 import type { Field } from '../../../catalog/field.ts';
 import { digestField } from '../../../catalog/payload.ts';
-import { listedInQuotes } from '../../../wording.ts';
 import { bestHeaders } from '../headers.ts';
 import { enforce } from '../limits.ts';
-import { type ReadContext, Refusal } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reading.ts';
 
 /** Gives each key a column. Records may spell one field differently (`orderId`, `order_id`) and share it. */
 export class KeyColumns {
@@ -41,7 +41,7 @@ export class KeyColumns {
     for (const [field, indexes] of bestHeaders(keys, this.fields)) {
       const rivals = [...new Set(indexes.map((index) => keys[index] ?? ''))];
       if (rivals.length > 1) {
-        throw new Refusal(
+        throw new FileRefusedError(
           `The keys ${listedInQuotes(rivals)} match the field "${field}" equally. Rename one.`,
         );
       }

@@ -1,6 +1,6 @@
 import { chunkBytes, chunksOf } from '../bytes.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { Refusal } from '../reading.ts';
+import { FileRefusedError } from '../reading.ts';
 import type { Utf8File } from '../text/encoding.ts';
 
 /** One record's JSON, as byte text, not yet known to be valid. */
@@ -9,7 +9,7 @@ export interface JsonText {
   bytes: string;
 }
 
-export class MalformedJson extends Refusal {}
+export class MalformedJson extends FileRefusedError {}
 
 export async function* splitLines(file: Utf8File, limits: Limits): AsyncGenerator<JsonText[]> {
   let line = 0;

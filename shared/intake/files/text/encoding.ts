@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
-import { type ReadContext, Refusal } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reading.ts';
 
 /** A file that is valid UTF-8 from `start`, which lies after any byte order mark. */
 export interface Utf8File {
@@ -24,14 +24,14 @@ export async function asUtf8(path: string, context: ReadContext): Promise<Utf8Fi
   const [mark = '', marked] = marks.find(([hex]) => head.toString('hex', 0, 4).startsWith(hex)) ?? [];
   const named = marked ?? context.spec.config.encoding ?? unmarkedUtf16(head);
   if (!/^(utf|ucs)[-_]?(16|32|2|4)/i.test(named ?? '') && isBinary(head)) {
-    throw new Refusal('The file is not CSV, JSON, Parquet or xlsx: it holds binary data.');
+    throw new FileRefusedError('The file is not CSV, JSON, Parquet or xlsx: it holds binary data.');
   }
   if (named === undefined || /^utf[-_]?8(-sig|-bom)?$/i.test(named)) {
     if (await isAllUtf8(path)) return { path, start: mark.length / 2, encoding: 'UTF-8' };
     if (named === undefined) await requireWindows1252(path);
     else {
       const advice = marked ? 'Save the file again.' : 'Correct the file, or `encoding`.';
-      throw new Refusal(`Line ${await firstLineNotUtf8(path)} is not valid UTF-8. ${advice}`);
+      throw new FileRefusedError(`Line ${await firstLineNotUtf8(path)} is not valid UTF-8. ${advice}`);
     }
   }
   const encoding = named ?? 'Windows-1252';
@@ -92,7 +92,7 @@ async function requireWindows1252(path: string): Promise<void> {
     const bytes = chunk.toString('latin1');
     const isMixed = (bytes.match(utf8Character) ?? []).some((found) => !westernByChance.test(found));
     if (!isMixed && !otherScript.test(bytes)) continue;
-    throw new Refusal(
+    throw new FileRefusedError(
       `Line ${await firstLineNotUtf8(path)} is not valid UTF-8, and the file does not read as Windows-1252` +
         `${isMixed ? ' either: parts of it look like UTF-8' : ''}. ` +
         'Set `encoding` to the one that it was saved in, or save it again as UTF-8.',
@@ -105,13 +105,13 @@ async function* transcoded(path: string, encoding: string): AsyncGenerator<strin
   // Files said to be Latin-1 use the euro sign and curly quotes of Windows-1252, as browsers also assume.
   const codec = /^(latin-?1|iso-?8859-1)$/i.test(encoding) ? 'windows-1252' : encoding;
   if (!iconv.encodingExists(codec)) {
-    throw new Refusal(
+    throw new FileRefusedError(
       `"${encoding}" is not a known \`encoding\`. Try one such as windows-1250 or shift_jis.`,
     );
   }
   const decoder = iconv.getDecoder(codec);
   const isUnicode = /^(utf|ucs)/i.test(encoding);
-  const invalid = new Refusal(
+  const invalid = new FileRefusedError(
     `The file is not valid ${encoding}: it is cut short, or \`encoding\` is wrong.`,
   );
   let size = 0;

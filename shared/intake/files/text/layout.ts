@@ -2,7 +2,7 @@ import { firstBytes } from '../bytes.ts';
 import { commonest, filledWidth } from '../cells.ts';
 import { findHeader, warnOfTableAbove } from '../find-header.ts';
 import { enforce } from '../limits.ts';
-import { type ReadContext, Refusal } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reading.ts';
 import { fromByteText } from './byte-text.ts';
 import type { Utf8File } from './encoding.ts';
 import { RecordParser, type TextRecord } from './record.ts';
@@ -55,12 +55,12 @@ export async function findLayout(file: Utf8File, context: ReadContext): Promise<
     .reduce((best, next) => (isGreater(next.merit, best.merit) ? next : best));
   if (rows.every((cells) => filledWidth(cells) === 0)) {
     if (!complete && records.length === 0) enforce(context.limits, 'rowBytes', text.length);
-    if (config.header) throw new Refusal('The file has no header: its first rows are empty.');
+    if (config.header) throw new FileRefusedError('The file has no header: its first rows are empty.');
   }
   if (config.header && !given && merit[0] === 0) {
     const rare = rareDelimiters.find((one) => (attempt(one, parse(one, false), context).merit[0] ?? 0) > 1);
     if (rare)
-      throw new Refusal(
+      throw new FileRefusedError(
         `The header's names are parted by ${JSON.stringify(rare)}. If the rows are too, set \`delimiter\` to that.`,
       );
   }
@@ -69,11 +69,13 @@ export async function findLayout(file: Utf8File, context: ReadContext): Promise<
   const headers = config.header ? (rows[header] ?? []) : positionalHeaders(earlyRows, context);
   enforce(context.limits, 'columns', headers.length);
   if (!config.header && fields.length > 1 && delimiter === noDelimiter) {
-    throw new Refusal(`No delimiter splits the rows into the ${fields.length} fields. Set \`delimiter\`.`);
+    throw new FileRefusedError(
+      `No delimiter splits the rows into the ${fields.length} fields. Set \`delimiter\`.`,
+    );
   }
-  if (records[header]?.fault) throw new Refusal(`The header ${records[header].fault}.`);
+  if (records[header]?.fault) throw new FileRefusedError(`The header ${records[header].fault}.`);
   if (headers.some((name) => /^\s*'.+'\s*$/.test(name))) {
-    throw new Refusal('The file puts its cells in single quotes. Save it with double quotes.');
+    throw new FileRefusedError('The file puts its cells in single quotes. Save it with double quotes.');
   }
   if (config.header) warnOfTableAbove(rows, header, context);
 

@@ -1,10 +1,10 @@
-import { listedInQuotes } from '../../../wording.ts';
+import { listedInQuotes } from '../../../base/wording.ts';
 import { chunkBytes, chunksOf } from '../bytes.ts';
 import { filledWidth } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
 import { enforce } from '../limits.ts';
 import type { ReadContext } from '../reading.ts';
-import { StrayHeaders } from '../stray-headers.ts';
+import { RepeatedHeaders } from '../repeated-headers.ts';
 import { TotalRows } from '../total-rows.ts';
 import { fromByteText, toByteText } from './byte-text.ts';
 import type { Layout } from './layout.ts';
@@ -28,7 +28,7 @@ export class Repair {
   rows = 0;
   longestRow = 0;
   warning: string | undefined;
-  private readonly strays: StrayHeaders;
+  private readonly strays: RepeatedHeaders;
   private readonly parser: RecordParser;
   private readonly patterns: RowPatterns | undefined;
   private heldEmptyLines = 0;
@@ -40,7 +40,7 @@ export class Repair {
     const isNative = /^[^\w\r\n"\\ \x80-\uffff]$/.test(layout.delimiter) && !layout.backslashes;
     this.shape = new RowShape(layout);
     this.totals = new TotalRows(layout.headers, layout.earlyRows);
-    this.strays = new StrayHeaders(layout.headers, context.spec.fields, layout.earlyRows);
+    this.strays = new RepeatedHeaders(layout.headers, context.spec.fields, layout.earlyRows);
     this.parser = new RecordParser(layout.delimiter, layout.backslashes);
     this.patterns = isNative ? rowPatterns(layout, this.shape, this.strays.names) : undefined;
     this.delimiter = isNative ? layout.delimiter : ',';

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { enforce, enforceExpansion, type Limits } from '../limits.ts';
-import { Refusal, refusalIfUnpackingFailed } from '../reading.ts';
+import { FileRefusedError, refusalIfUnpackingFailed } from '../reading.ts';
 
 /** Tags come without their namespace prefix, which differs between writers. */
 export interface XmlHandlers {
@@ -53,7 +53,7 @@ export class Archive {
   /** Pauses after each chunk, so that the caller can pass on what the handlers have gathered. */
   async *parseInSteps(part: string, handlers: XmlHandlers): AsyncGenerator<void> {
     const entry = this.entries.get(part.toLowerCase());
-    if (entry?.isEncrypted()) throw new Refusal('The file is encrypted. Save it with no password.');
+    if (entry?.isEncrypted()) throw new FileRefusedError('The file is encrypted. Save it with no password.');
     const local = (tag: string): string => tag.slice(tag.indexOf(':') + 1);
     const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
     let sinceTag = 0;

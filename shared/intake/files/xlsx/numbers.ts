@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../../clock.ts';
+import { DAY_MS } from '../../../base/clock.ts';
 import type { TypedCell } from '../typed-rows.ts';
 
 /** A workbook stores dates and codes as numbers. Only the cell's format tells them apart. */

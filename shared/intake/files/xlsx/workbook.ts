@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { sameName } from '../../../columns.ts';
-import { listedInQuotes } from '../../../wording.ts';
+import { sameName } from '../../../base/columns.ts';
+import { listedInQuotes } from '../../../base/wording.ts';
 import { enforce } from '../limits.ts';
-import { type ReadContext, Refusal } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reading.ts';
 import type { Archive } from './archive.ts';
 import { type NumberFormat, numberFormat } from './numbers.ts';
 
@@ -19,9 +19,11 @@ type Relation = { id: string; type: string; part: string };
 
 export async function readWorkbook(archive: Archive, context: ReadContext): Promise<Workbook> {
   const main = (await relationsOf(archive, '')).find(({ type }) => type === 'officeDocument')?.part;
-  if (main?.endsWith('.bin')) throw new Refusal('The file is an .xlsb workbook. Save it as xlsx.');
+  if (main?.endsWith('.bin')) throw new FileRefusedError('The file is an .xlsb workbook. Save it as xlsx.');
   if (!main)
-    throw new Refusal('The file is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.');
+    throw new FileRefusedError(
+      'The file is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.',
+    );
   const relations = await relationsOf(archive, main);
   const sheets: (Workbook['sheet'] & { isHidden: boolean })[] = [];
   let is1904 = false;
@@ -42,7 +44,7 @@ export async function readWorkbook(archive: Archive, context: ReadContext): Prom
     wanted === undefined ? visible[0] : sheets.find(({ name }) => sameName(name.trim(), wanted.trim()));
   if (!sheet) {
     const has = listedInQuotes(sheets.map(({ name }) => name)) || 'none';
-    throw new Refusal(
+    throw new FileRefusedError(
       `The workbook has no ${wanted ? `sheet "${wanted}"` : 'visible sheet'}. It has ${has}. Set \`sheet\`.`,
     );
   }

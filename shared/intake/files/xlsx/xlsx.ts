@@ -1,7 +1,7 @@
 import { findHeader, warnOfTableAbove } from '../find-header.ts';
 import { requireColumns } from '../name-columns.ts';
-import { type FileTable, type ReadContext, Refusal } from '../reading.ts';
-import { StrayHeaders } from '../stray-headers.ts';
+import { FileRefusedError, type FileTable, type ReadContext } from '../reading.ts';
+import { RepeatedHeaders } from '../repeated-headers.ts';
 import { TotalRows } from '../total-rows.ts';
 import { type TypedRow, TypedRows } from '../typed-rows.ts';
 import { Archive } from './archive.ts';
@@ -39,16 +39,17 @@ async function readSheet(
   );
   const header = config.header ? findHeader(early, fields).index : -1;
   const headers = config.header ? early[header] : fields.map((field) => field.name);
-  if (!headers) throw new Refusal(`The sheet "${name}" has no header: its first rows are empty.`);
+  if (!headers) throw new FileRefusedError(`The sheet "${name}" has no header: its first rows are empty.`);
   try {
     requireColumns(headers, context);
   } catch (error) {
-    if (error instanceof Refusal) error.message += ` The sheet read was "${name}"; \`sheet\` names another.`;
+    if (error instanceof FileRefusedError)
+      error.message += ` The sheet read was "${name}"; \`sheet\` names another.`;
     throw error;
   }
   if (config.header) warnOfTableAbove(early, header, context);
 
-  const strays = new StrayHeaders(headers, fields, early.slice(header + 1));
+  const strays = new RepeatedHeaders(headers, fields, early.slice(header + 1));
   const totals = new TotalRows(headers, early.slice(header + 1));
   let previous = header + 1;
   const checked = (row: TypedRow): TypedRow => {

@@ -1,7 +1,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
+import { StorageError, WorkError } from '../../../base/errors.ts';
+import { name, text } from '../../../base/quote.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
-import { StorageError, WorkError } from '../../../errors.ts';
-import { name, text } from '../../../sql/quote.ts';
 import type { RemoteContext } from '../remote.ts';
 import { downloadSigned, type SignedLink } from '../signed-link.ts';
 import type { Chunk, Result } from './statement.ts';

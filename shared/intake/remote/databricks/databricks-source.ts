@@ -1,8 +1,8 @@
+import { UsageError } from '../../../base/errors.ts';
+import { nested } from '../../../base/quote.ts';
 import { tableParts } from '../../../catalog/remote-config.ts';
 import type { Source } from '../../../catalog/source.ts';
 import { sparkName } from '../../../engine/spark/dialect/spelling.ts';
-import { UsageError } from '../../../errors.ts';
-import { nested } from '../../../sql/quote.ts';
 import type { RemoteContext, RemoteTable, RemoteVersion } from '../remote.ts';
 import { copyResult } from './copy-result.ts';
 import type { Statement } from './statement.ts';

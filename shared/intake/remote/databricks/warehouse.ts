@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { StorageError, UsageError, WorkError } from '../../../errors.ts';
-import { secureUrl } from '../../../network.ts';
-import { readSettings } from '../../../settings.ts';
+import { StorageError, UsageError, WorkError } from '../../../base/errors.ts';
+import { secureUrl } from '../../../base/network.ts';
+import { readSettings } from '../../../base/settings.ts';
 import type { RemoteContext } from '../remote.ts';
 import { parseReply } from '../replies.ts';
-import { Declined, Service } from '../service.ts';
+import { RequestRejectedError, Service } from '../service.ts';
 import { type Chunk, chunk, type Result, reply, type Statement } from './statement.ts';
 
 /** A stopped warehouse takes minutes to start. A function in Azure has half an hour. */
@@ -111,7 +111,7 @@ export class Warehouse {
         parseReply(await answer.text(), schema, this.service),
       );
     } catch (error) {
-      const isAccess = error instanceof Declined && [401, 403].includes(error.status);
+      const isAccess = error instanceof RequestRejectedError && [401, 403].includes(error.status);
       throw isAccess
         ? new UsageError(`${error.message} Check DATABRICKS_TOKEN, and that it may use the warehouse.`)
         : error;

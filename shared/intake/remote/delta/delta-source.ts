@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { copyTable } from '../../../delta/foreign/copy-table.ts';
-import { logSegment } from '../../../delta/foreign/log-segment.ts';
-import { readLog } from '../../../delta/foreign/read-log.ts';
+import { copyTable } from '../../foreign-delta/copy-table.ts';
+import { logSegment } from '../../foreign-delta/log-segment.ts';
+import { readLog } from '../../foreign-delta/read-log.ts';
 import type { RemoteContext, RemoteTable } from '../remote.ts';
 import { openTableFolder } from './table-folders.ts';
 

@@ -1,12 +1,12 @@
 import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { UsageError, WorkError } from '../../../base/errors.ts';
 import { decodePath } from '../../../delta/actions.ts';
-import type { TableFolder } from '../../../delta/foreign/table-folder.ts';
-import { blobLocation, isBlobScheme, schemeOf } from '../../../delta/foreign/table-location.ts';
-import { UsageError, WorkError } from '../../../errors.ts';
 import { FolderStore } from '../../../storage/folder-store.ts';
 import { openStore } from '../../../storage/open-store.ts';
 import type { Store } from '../../../storage/store.ts';
+import type { TableFolder } from '../../foreign-delta/table-folder.ts';
+import { blobLocation, isBlobScheme, schemeOf } from '../../foreign-delta/table-location.ts';
 import { connectionOf } from '../connection.ts';
 import type { RemoteContext } from '../remote.ts';
 

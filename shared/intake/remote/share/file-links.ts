@@ -1,6 +1,6 @@
+import { WorkError } from '../../../base/errors.ts';
 import type { Add } from '../../../delta/actions.ts';
-import { WorkError } from '../../../errors.ts';
-import { Declined } from '../service.ts';
+import { RequestRejectedError } from '../service.ts';
 import type { SignedLink } from '../signed-link.ts';
 import type { FileQuery, SharedTable } from './shared-table.ts';
 import type { SharedFile, TableReply } from './table-reply.ts';
@@ -41,7 +41,7 @@ export class FileLinks {
     for (const query of queries) {
       const fresh = await this.table.files(format, query).catch((error: unknown) => {
         // A refresh token expires too, and a version can be asked for only where history is shared.
-        if (query === this.query || !(error instanceof Declined)) throw error;
+        if (query === this.query || !(error instanceof RequestRejectedError)) throw error;
       });
       const ids = new Set(fresh?.files.map(({ id }) => id));
       if (fresh && fresh.version === version && files.every(({ id }) => ids.has(id))) return linksOf(fresh);

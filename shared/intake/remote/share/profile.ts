@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { decodeText } from '../../../decode-text.ts';
-import { UsageError } from '../../../errors.ts';
-import { secureUrl } from '../../../network.ts';
+import { decodeText } from '../../../base/decode-text.ts';
+import { UsageError } from '../../../base/errors.ts';
+import { secureUrl } from '../../../base/network.ts';
 import { connectionOf } from '../connection.ts';
 import type { RemoteContext } from '../remote.ts';
 

@@ -1,6 +1,6 @@
+import { WorkError } from '../../../base/errors.ts';
 import { tableParts } from '../../../catalog/remote-config.ts';
-import { copyTable } from '../../../delta/foreign/copy-table.ts';
-import { WorkError } from '../../../errors.ts';
+import { copyTable } from '../../foreign-delta/copy-table.ts';
 import type { RemoteContext, RemoteTable } from '../remote.ts';
 import { downloadSigned } from '../signed-link.ts';
 import { FileLinks } from './file-links.ts';

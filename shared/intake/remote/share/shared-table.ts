@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { foreignFeatures } from '../../../delta/foreign/copy-table.ts';
-import { NotFoundError, WorkError } from '../../../errors.ts';
-import { suggest } from '../../../suggest.ts';
+import { NotFoundError, WorkError } from '../../../base/errors.ts';
+import { suggest } from '../../../base/suggest.ts';
+import { foreignFeatures } from '../../foreign-delta/copy-table.ts';
 import { parseReply } from '../replies.ts';
-import { Declined } from '../service.ts';
+import { RequestRejectedError } from '../service.ts';
 import type { SharingServer } from './sharing-server.ts';
 import { readTableReply, type TableReply } from './table-reply.ts';
 
@@ -42,7 +42,7 @@ export class SharedTable {
         read,
       );
     } catch (error) {
-      if (!(error instanceof Declined) || error.status !== 404) throw error;
+      if (!(error instanceof RequestRejectedError) || error.status !== 404) throw error;
       const known = await this.siblings().catch(() => []);
       throw new NotFoundError(
         `Cannot find ${this.name}. ${error.message} ${known.length > 0 ? suggest(this.name, known) : ''}`.trim(),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { RemoteContext } from '../remote.ts';
 import { parseReply } from '../replies.ts';
-import { Declined, Service, type ServiceRequest } from '../service.ts';
+import { RequestRejectedError, Service, type ServiceRequest } from '../service.ts';
 import type { OAuthProfile, Profile } from './profile.ts';
 
 const grant = z.object({ access_token: z.string().min(1) });
@@ -33,9 +33,12 @@ export class SharingServer {
     try {
       return await service.call({ ...request, url: profile.endpoint.replace(/\/*$/, path), headers }, read);
     } catch (error) {
-      if (!(error instanceof Declined) || error.status !== 401) throw error;
+      if (!(error instanceof RequestRejectedError) || error.status !== 401) throw error;
       if ('bearerToken' in profile || !isKept)
-        throw new Declined(`${error.message} The profile's credentials are wrong, expired or revoked.`, 401);
+        throw new RequestRejectedError(
+          `${error.message} The profile's credentials are wrong, expired or revoked.`,
+          401,
+        );
       // An access token may run out during a long read.
       this.token = undefined;
       return this.call(path, request, read);

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { WorkError } from '../../../base/errors.ts';
 import { type Add, actionSchemas, type Metadata, type Protocol } from '../../../delta/actions.ts';
-import { WorkError } from '../../../errors.ts';
 import { parseReply } from '../replies.ts';
-import { BrokenReply, type Service } from '../service.ts';
+import { MalformedReplyError, type Service } from '../service.ts';
 
 const { protocol, metaData, add } = actionSchemas;
 const plainMetadata = metaData.partial({ partitionColumns: true, format: true });
@@ -56,7 +56,8 @@ export async function readTableReply(reply: Response, service: Service): Promise
   const lines = texts.map((text) => parseReply(text, line, service));
   const end = lines.find((each) => each.endStreamAction)?.endStreamAction;
   // The status was sent before the server failed.
-  if (end?.errorMessage) throw new BrokenReply(`broke off its reply: ${service.quote(end.errorMessage)}`);
+  if (end?.errorMessage)
+    throw new MalformedReplyError(`broke off its reply: ${service.quote(end.errorMessage)}`);
 
   const needs = lines.find((each) => each.protocol)?.protocol;
   const described = lines.find((each) => each.metaData)?.metaData;
@@ -64,7 +65,7 @@ export async function readTableReply(reply: Response, service: Service): Promise
     reply.headers.get('delta-sharing-capabilities') ?? '',
   );
   if (!needs || !described || (promisedEnd && !end))
-    throw new BrokenReply('sent a reply that was cut short.');
+    throw new MalformedReplyError('sent a reply that was cut short.');
   if ('minReaderVersion' in needs && needs.minReaderVersion > 1)
     throw new WorkError(
       `${service.name} needs Delta Sharing reader version ${needs.minReaderVersion}, which Millrace does not support.`,

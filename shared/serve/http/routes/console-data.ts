@@ -2,16 +2,16 @@ import { z } from 'zod';
 import { findFeed, findPipeline } from '../../../catalog/project.ts';
 import { tableName } from '../../../catalog/table-name.ts';
 import { catalogOf } from '../../console/catalog.ts';
+import { changeMarker } from '../../console/change-marker.ts';
 import { fileReports, quarantinedRows } from '../../console/files.ts';
 import { modelVersions } from '../../console/models.ts';
-import { pulseOf } from '../../console/pulse.ts';
 import { recentRuns } from '../../console/recent-runs.ts';
 import {
   catalogSchema,
   cellsSchema,
+  changeMarkerSchema,
   filesSchema,
   lineageSchema,
-  pulseSchema,
   runReportSchema,
 } from '../../console/replies.ts';
 import { wholeNumber } from '../request.ts';
@@ -37,8 +37,8 @@ const range = { limit, offset: wholeNumber(0).default(0) };
 
 export const consoleData = [
   data(
-    { path: '/console/pulse', what: 'whether anything has changed', schema: pulseSchema },
-    ({ workspace }) => pulseOf(workspace),
+    { path: '/console/pulse', what: 'whether anything has changed', schema: changeMarkerSchema },
+    ({ workspace }) => changeMarker(workspace),
   ),
   data(
     {

@@ -1,10 +1,10 @@
 import { tableName } from '../../../catalog/table-name.ts';
 import { rowCount } from '../../../lake/table-state.ts';
-import { outlineFor } from '../../console/outline.ts';
+import { navigationFor } from '../../console/navigation.ts';
 import { consolePage } from '../../console/page.ts';
-import { outlineSchema, type ViewShape, viewShapeSchema } from '../../console/replies.ts';
+import { navigationSchema, type ViewShape, viewShapeSchema } from '../../console/replies.ts';
 import { Reader } from '../../reader.ts';
-import { findFor } from '../../row-access.ts';
+import { resolveForViewer } from '../../row-access.ts';
 import { route } from '../route.ts';
 
 /** The console, and all of its data that a reader may see. */
@@ -22,8 +22,8 @@ export const consoleForReaders = [
     path: '/console/outline',
     role: 'reader',
     summary: 'For the console: what the caller may look at',
-    replies: { 200: { description: 'For a reader, only views', schema: outlineSchema } },
-    handle: ({ caller, workspace }) => Response.json(outlineFor(caller, workspace.project)),
+    replies: { 200: { description: 'For a reader, only views', schema: navigationSchema } },
+    handle: ({ caller, workspace }) => Response.json(navigationFor(caller, workspace.project)),
   }),
   route({
     method: 'GET',
@@ -32,7 +32,11 @@ export const consoleForReaders = [
     summary: "For the console: a view's columns",
     replies: { 200: { description: 'As of the current release', schema: viewShapeSchema } },
     async handle({ caller, workspace, params }) {
-      const found = await findFor(caller.viewer, new Reader(workspace), tableName('views', params.view));
+      const found = await resolveForViewer(
+        caller.viewer,
+        new Reader(workspace),
+        tableName('views', params.view),
+      );
       const rows = found.restriction ? undefined : rowCount(found.snapshot?.files ?? []);
       return Response.json({
         columns: found.columns,

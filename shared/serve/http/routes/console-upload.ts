@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { UsageError } from '../../../base/errors.ts';
 import { findFeed } from '../../../catalog/project.ts';
-import { UsageError } from '../../../errors.ts';
-import { isPassedOver } from '../../../intake/files/passed-over.ts';
+import { isIgnoredFile } from '../../../lake/ignored-files.ts';
 import { dropFile } from '../../../lake/landing.ts';
-import { takesFiles } from '../../console/outline.ts';
+import { takesFiles } from '../../console/navigation.ts';
 import { MOST_UPLOAD_BYTES } from '../../console/upload-limit.ts';
 import { route } from '../route.ts';
 
@@ -25,7 +25,7 @@ export const consoleUpload = route({
     // Each of these would lie in landing for ever, with no run to say why.
     if (!takesFiles(feed)) throw new UsageError(`${feed.name} reads a remote table, and takes no files.`);
     if (bytes.length === 0) throw new UsageError(`${name} is empty.`);
-    if (isPassedOver(name))
+    if (isIgnoredFile(name))
       throw new UsageError(`${name} is named like a temporary or hidden file, so it would not be loaded.`);
     const landedAt = lake.clock().toISOString();
     return Response.json({ path: await dropFile(lake, feed, name, bytes), landedAt }, { status: 201 });

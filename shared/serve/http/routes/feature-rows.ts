@@ -1,6 +1,6 @@
-import { tableOwners } from '../../../catalog/owners.ts';
+import { sameName } from '../../../base/columns.ts';
 import { tableName } from '../../../catalog/table-name.ts';
-import { sameName } from '../../../columns.ts';
+import { tableOwners } from '../../../catalog/table-owners.ts';
 import { route } from '../route.ts';
 import { paged, rowsReply } from '../rows-reply.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { findPipeline } from '../../../catalog/project.ts';
-import { newRun, runOptionsSchema } from '../../../steps/run.ts';
-import { queueRun } from '../../../steps/signals/signal.ts';
+import { newRun, runOptionsSchema } from '../../../lake/run.ts';
+import { queueRun } from '../../../orchestration/signal.ts';
 import { route } from '../route.ts';
 
 export const rerun = route({

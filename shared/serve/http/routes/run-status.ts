@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { steps } from '../../../catalog/table-name.ts';
-import { outcomeSchema } from '../../../steps/outcome.ts';
-import { runSchema } from '../../../steps/run.ts';
-import { readRunStatus } from '../../../steps/signals/records.ts';
+import { outcomeSchema } from '../../../lake/outcome.ts';
+import { runSchema } from '../../../lake/run.ts';
+import { readRunStatus } from '../../../orchestration/run-records.ts';
 import { route } from '../route.ts';
 
 const status = z.enum(['queued', 'running', 'waiting', 'succeeded', 'failed']);

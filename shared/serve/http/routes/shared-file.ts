@@ -1,5 +1,5 @@
+import { NotFoundError } from '../../../base/errors.ts';
 import { withoutLayer } from '../../../catalog/table-name.ts';
-import { NotFoundError } from '../../../errors.ts';
 import { tableRoot } from '../../../lake/lake.ts';
 import { checkLink, linkSchema } from '../../sharing/links.ts';
 import { sharedWith } from '../../sharing/shares.ts';

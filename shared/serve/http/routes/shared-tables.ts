@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { UsageError } from '../../../base/errors.ts';
+import { fingerprint } from '../../../base/fingerprint.ts';
 import { tableName } from '../../../catalog/table-name.ts';
 import { encodeSchema } from '../../../delta/schema.ts';
 import { encodeStats } from '../../../delta/stats.ts';
-import { UsageError } from '../../../errors.ts';
-import { fingerprint } from '../../../fingerprint.ts';
-import { type Found, Reader } from '../../reader.ts';
-import { findFor } from '../../row-access.ts';
+import { Reader, type ResolvedTable } from '../../reader.ts';
+import { resolveForViewer } from '../../row-access.ts';
 import { signLink } from '../../sharing/links.ts';
 import { sharedWith } from '../../sharing/shares.ts';
 import { bearerOf, type Token } from '../../sharing/tokens.ts';
@@ -17,13 +17,13 @@ const headers = { 'Delta-Table-Version': "The number of the pipeline's current r
 const NO_HISTORY = 'Only the current version of a table is shared, not its history.';
 
 /** `version` is the release's number, which unlike the view's own version still rises on a rollback. */
-type Opened = Found & { token: Token; view: string; version: number };
+type Opened = ResolvedTable & { token: Token; view: string; version: number };
 
 async function open({ workspace, headers, params }: Call<typeof TABLE>): Promise<Opened> {
   const token = await bearerOf(workspace.lake, headers);
   sharedWith(workspace.project, token.recipient, params);
   const view = tableName('views', params.table);
-  const found = await findFor({ kind: 'service' }, new Reader(workspace), view);
+  const found = await resolveForViewer({ kind: 'service' }, new Reader(workspace), view);
   return { ...found, token, view, version: found.release?.number ?? 0 };
 }
 

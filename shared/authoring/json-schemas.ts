@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { entitySchema } from '../catalog/entity.ts';
+import { jobSchema } from '../catalog/job.ts';
+import { pipelineSettingsSchema } from '../catalog/pipeline-settings.ts';
+import { sourceSchema } from '../catalog/source-schema.ts';
+import { unitTestSchema } from '../catalog/unit-test.ts';
+import type { Transformer } from '../transformers/transformer.ts';
+
+type JsonSchema = z.core.JSONSchema.BaseSchema;
+
+/** For each kind of YAML file, a JSON Schema of what may be written, and the files that it applies to. */
+export function jsonSchemas(
+  transformers: Transformer[],
+): { name: string; files: string[]; schema: JsonSchema }[] {
+  const kinds = [
+    ['pipeline', pipelineSettingsSchema, ['pipelines/*/pipeline.yaml']],
+    ['source', oneOrList(sourceSchema), ['pipelines/*/sources/**/*.yaml', '/source/**/*.yaml']],
+    ['entity', entitySchema, ['pipelines/*/entities/**/*.yaml', 'registry/entity/**/*.yaml']],
+    [
+      'job',
+      jobNaming(transformers),
+      ['pipelines/*/{silver,features,models,gold,views}/**/*.yaml', 'configs/jobs/**/*.yaml'],
+    ],
+    ['test', oneOrList(unitTestSchema), ['pipelines/*/tests/**/*.yaml']],
+  ] as const;
+  return kinds.map(([name, schema, files]) => ({
+    name,
+    files: [...files],
+    schema: z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' }),
+  }));
+}
+
+function oneOrList(schema: z.ZodType): z.ZodType {
+  return z.union([schema, z.array(schema)]);
+}
+
+/** The parameters of these transformers are completed and checked. Any other name may be the project's own. */
+function jobNaming(transformers: Transformer[]): z.ZodType {
+  const known = transformers.map(({ name, description, params }) =>
+    z.strictObject({ name: z.literal(name).describe(description), params: params.nullish() }),
+  );
+  const own = z.strictObject({
+    name: z.string().regex(new RegExp(`^(?!(${transformers.map(({ name }) => name).join('|')})$)`)),
+    params: z.record(z.string(), z.unknown()).nullish(),
+  });
+  return jobSchema.extend({ feature_transformers: z.array(z.union([...known, own])).nullish() });
+}

@@ -1,0 +1,41 @@
+import { availableParallelism, totalmem } from 'node:os';
+import { z } from 'zod';
+import { UsageError } from './errors.ts';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Reads the variables that a schema names. An error gives a variable's name, never its value. */
+export function readSettings<Schema extends z.ZodObject>(schema: Schema, env: Environment): z.output<Schema> {
+  const given = Object.keys(schema.shape).map((name) => [name, env[name] || undefined]);
+  const parsed = schema.safeParse(Object.fromEntries(given));
+  if (parsed.success) return parsed.data;
+  throw new UsageError(
+    parsed.error.issues
+      .map(({ path, message }) => `The setting ${String(path[0])} is wrong: ${message}`)
+      .join('\n'),
+  );
+}
+
+const count = z.coerce.number({ error: 'expected a whole number' }).int().positive();
+
+function halfOfMemory(): number {
+  return Math.floor(Math.min(process.constrainedMemory() || Infinity, totalmem()) / 2 / 2 ** 20);
+}
+
+/** How much of the machine the platform may use. */
+export const resourceSettings = z.object({
+  MILLRACE_MEMORY_MB: count.default(halfOfMemory),
+  MILLRACE_THREADS: count.default(availableParallelism),
+  MILLRACE_SCRATCH_MB: count.default(20_000),
+  MILLRACE_CACHE_MB: count.default(2_000),
+});
+
+/**
+ * How many tables are worked on at once. Each needs a core, and so much room that sharing it seldom makes
+ * work fail. Each also holds one of Node's four worker threads, of which storage needs one.
+ */
+export function workerCount(env: Environment): number {
+  const { MILLRACE_THREADS, MILLRACE_MEMORY_MB, MILLRACE_SCRATCH_MB } = readSettings(resourceSettings, env);
+  const fitting = Math.min(3, MILLRACE_THREADS, MILLRACE_MEMORY_MB / 2000, MILLRACE_SCRATCH_MB / 5000);
+  return Math.max(1, Math.floor(fitting));
+}

@@ -1,0 +1,64 @@
+import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-owners.ts';
+import { silverColumns } from '../lake/platform-columns.ts';
+import { bindChecks, bindDefaults, bindSink } from './bind.ts';
+import { compileJob } from './compile-job.ts';
+import { type BindContext, emptyScope } from './empty-scope.ts';
+import type { JobNode, SourceNode } from './graph.ts';
+import { transformerSteps } from './transformer-steps.ts';
+
+export async function bindSource(
+  owner: TableOwner & { kind: 'source' },
+  binding: BindContext,
+): Promise<SourceNode> {
+  const { source, quarantine } = owner.version;
+  const columns = source.fields.length > 0 ? silverColumns(source) : undefined;
+  const [rows, checks] = [emptyScope(binding, !columns), emptyScope(binding, !columns)];
+  const { decimal, date_order, null_values, timezone } = source.config;
+  const fields = source.fields.map((field) => ({ ...field, description: null }));
+  rows.scope.note([
+    fields,
+    source.mode,
+    source.key,
+    source.sequenceBy,
+    decimal,
+    date_order,
+    null_values,
+    timezone,
+  ]);
+  await rows.scope.table(owner.feed.bronze, owner.place);
+  await bindDefaults(rows, source);
+  for (const check of source.checks) {
+    const binder = check.on_fail === 'quarantine' ? rows : checks;
+    await binder.tolerantly(() => bindChecks(binder, [check], source.fields), { ...check, place: null });
+  }
+  return {
+    ...owner,
+    columns,
+    companion: quarantine,
+    rows: rows.scope.summary(),
+    checks: checks.scope.summary(),
+  };
+}
+
+export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: BindContext): Promise<JobNode> {
+  const { job, table } = owner;
+  // These can be checked even where the input's columns are unknown.
+  const steps = transformerSteps(job, binding.transformers);
+  const revisions = steps.map(({ transformer }) => transformer.revision);
+  const rows = emptyScope(binding);
+  const columns = await rows.tolerantly(async () => {
+    const compiled = await compileJob(job, {
+      ...binding,
+      scope: rows.scope,
+      previous: undefined,
+      inputVersions: {},
+      warn: () => {},
+    });
+    return bindSink(rows, table, job, compiled.columns);
+  }, [job.transformers, revisions, { ...job.sink, unused: null }]);
+  const checks = emptyScope(binding, !columns);
+  for (const check of job.checks)
+    await checks.tolerantly(() => bindChecks(checks, [check], columns ?? []), { ...check, place: null });
+  const companion = isFeatureTable(table, job) ? historyTable(table) : undefined;
+  return { ...owner, columns, companion, rows: rows.scope.summary(), checks: checks.scope.summary() };
+}

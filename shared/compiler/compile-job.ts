@@ -1,0 +1,111 @@
+import { type Column, findColumn } from '../base/columns.ts';
+import type { Place } from '../base/errors.ts';
+import { names, nested } from '../base/quote.ts';
+import { findFeatureTable } from '../catalog/feature-table.ts';
+import { findSourceTable } from '../catalog/feed.ts';
+import type { Job, JobInput, SqlText } from '../catalog/job.ts';
+import { reject, rejectUnknown } from '../catalog/problems.ts';
+import { allFeeds, type Project } from '../catalog/project.ts';
+import { tableSql } from '../catalog/table-name.ts';
+import type { Engine, Query } from '../engine/engine.ts';
+import { lineageColumns } from '../lake/platform-columns.ts';
+import {
+  columnFinder,
+  ParamError,
+  type Transformer,
+  type TransformerContext,
+} from '../transformers/transformer.ts';
+import type { QueryScope } from './query-scope.ts';
+import { transformerSteps } from './transformer-steps.ts';
+
+export interface JobEnvironment extends Pick<TransformerContext, 'previous' | 'inputVersions' | 'warn'> {
+  engine: Engine;
+  scope: QueryScope;
+  transformers: Transformer[];
+  /** Default: a warning. */
+  mismatch?: TransformerContext['mismatch'];
+  project: Project;
+  /** The table that holds the rows of the job's `input_source`. Default: its silver table in the project. */
+  sourceTable?: string;
+}
+
+/** Compiles a job's input and its chain of transformers into one query. What it reads is left in the scope. */
+export async function compileJob(
+  job: Job,
+  environment: JobEnvironment,
+): Promise<{ query: Query; columns: Column[] }> {
+  const { engine, scope } = environment;
+  const steps = transformerSteps(job, environment.transformers);
+  const links: string[] = [];
+  const linkName = (index: number): string => `_link_${index + 1}`;
+  const chain = (last: string): Query => {
+    const defined = links.map((sql, index) => `${linkName(index)} AS ${nested(sql)}`);
+    return scope.query(
+      links.length > 0 ? `WITH ${defined.join(',\n')}\nSELECT * FROM ${nested(last)}` : last,
+    );
+  };
+
+  const input = job.input.kind === 'sql' ? job.input : await sourceSql(job, job.input, environment);
+  let sql = await scope.admit(input.sql, input);
+  let columns = await scope.blaming(input, () => engine.describe(chain(sql)));
+
+  for (const { transformer, params, place, definition } of steps) {
+    scope.note([transformer.name, transformer.revision, params]);
+    links.push(sql);
+    const inputName = linkName(links.length - 1);
+    const context: TransformerContext = {
+      ...environment,
+      mismatch: environment.mismatch ?? environment.warn,
+      input: inputName,
+      columns,
+      column: columnFinder(columns),
+      featureTable: (table) => findFeatureTable(environment.project, table),
+      async table(wanted, param) {
+        const table = wanted.toLowerCase();
+        return {
+          sql: tableSql(table),
+          columns: (await scope.table(table, definition.locate(param))).columns,
+        };
+      },
+      query: async (select) => chain(await scope.admit(select, place, inputName)),
+      use: (relation) => scope.use(relation),
+    };
+    try {
+      await scope.blaming(place, async () => {
+        sql = await scope.admit(await transformer.apply(params, context), place, inputName);
+        columns = await engine.describe(chain(sql));
+      });
+    } catch (error) {
+      if (error instanceof ParamError)
+        reject(definition.locate(...error.param.split('.')), `${error.param}: ${error.message}`);
+      throw error;
+    }
+  }
+  return { query: chain(sql), columns };
+}
+
+async function sourceSql(
+  job: Job,
+  input: JobInput & { kind: 'source' },
+  environment: JobEnvironment,
+): Promise<SqlText> {
+  const { columns: wanted, filter, version } = input.load_params ?? {};
+  const at = (key: string): Place => job.locate('input_source', 'load_params', key);
+  const table = environment.sourceTable ?? findSourceTable(allFeeds(environment.project), input, job);
+  const { columns } = await environment.scope.table(table, job.locate('input_source'), version);
+  const own = columns.filter(({ name }) => !findColumn(lineageColumns, name));
+  const chosen = wanted?.map(
+    (name) =>
+      findColumn(columns, name) ??
+      rejectUnknown(
+        at('columns'),
+        'column',
+        name,
+        own.map(({ name }) => name),
+      ),
+  );
+  return {
+    ...at('filter'),
+    sql: `SELECT ${names(chosen ?? own)} FROM ${tableSql(table)}${filter ? ` WHERE ${nested(filter)}` : ''}`,
+  };
+}

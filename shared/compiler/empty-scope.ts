@@ -1,0 +1,54 @@
+import type { Column } from '../base/columns.ts';
+import { DefinitionError, type Place } from '../base/errors.ts';
+import type { Project } from '../catalog/project.ts';
+import type { DuckDb } from '../engine/duckdb/connection.ts';
+import { type Engine, emptyRelation } from '../engine/engine.ts';
+import type { Transformer } from '../transformers/transformer.ts';
+import type { Binder } from './bind.ts';
+import { QueryScope } from './query-scope.ts';
+
+export interface BindTools {
+  duckdb: DuckDb;
+  engine: Engine;
+  transformers: Transformer[];
+}
+
+/** What one definition is bound with. */
+export interface BindContext extends BindTools {
+  project: Project;
+  /** Binds a table that the definition reads, and gives its columns if they can be known. */
+  input(table: string, place: Place): Promise<Column[] | undefined>;
+}
+
+interface EmptyScope extends Binder {
+  /** Where an input's columns are unknown, only a run can judge the SQL; `written` then goes into the fingerprint. */
+  tolerantly<T>(work: () => Promise<T>, written?: unknown): Promise<T | undefined>;
+}
+
+const ANY_DATE = '2000-01-01';
+
+/** A scope whose tables have their columns and no rows. `isBlind`: the definition's own columns are unknown. */
+export function emptyScope({ duckdb, engine, input }: BindContext, isBlind = false): EmptyScope {
+  let lacksColumns = isBlind;
+  const scope = new QueryScope(
+    duckdb,
+    async (table, place) => {
+      const columns = await input(table, place);
+      lacksColumns ||= !columns;
+      return emptyRelation(columns ?? [{ name: '_unknown', type: 'string' }]);
+    },
+    ANY_DATE,
+  );
+  const tolerantly = async <T>(work: () => Promise<T>, written?: unknown): Promise<T | undefined> => {
+    try {
+      const result = await work();
+      if (!lacksColumns) return result;
+    } catch (error) {
+      if (!lacksColumns || !(error instanceof DefinitionError)) throw error;
+    }
+    scope.note(written);
+    scope.readsAsOf ||= /as_of_date|freshness/i.test(JSON.stringify(written ?? ''));
+    return undefined;
+  };
+  return { engine, scope, tolerantly };
+}

@@ -1,0 +1,82 @@
+/**
+ * Binding a project's SQL takes an engine, and longer than all the rest of a run with nothing to do. So the
+ * result is kept in the lake. It is only a cache: if it is missing, damaged or of other definitions, they are bound again.
+ */
+import { z } from 'zod';
+import { WorkError } from '../base/errors.ts';
+import { fingerprint } from '../base/fingerprint.ts';
+import { columnType } from '../catalog/field.ts';
+import type { Pipeline, Project } from '../catalog/project.ts';
+import { tableOwners } from '../catalog/table-owners.ts';
+import { type Lake, readRecord } from '../lake/lake.ts';
+import { encodeJson } from '../storage/store.ts';
+import { columnsOf, type Graph, type PipelineGraph, type TableNode } from './graph.ts';
+
+const PATH = 'control/graph.json';
+
+/** The build puts a hash of the source here, since other code may bind the same definitions differently. */
+declare const sourceHash: string | undefined;
+
+const reading = z.object({
+  fingerprint: z.string(),
+  tables: z.array(z.string()),
+  readsAsOf: z.boolean(),
+  pinned: z.array(z.object({ table: z.string(), version: z.number() })),
+});
+const pipelineSchema = z.object({
+  nodes: z.array(
+    z.object({
+      table: z.string(),
+      columns: z.array(z.object({ name: z.string(), type: columnType })).optional(),
+      companion: z.string().optional(),
+      rows: reading,
+      checks: reading,
+    }),
+  ),
+  releaseChecks: reading,
+  upstream: z.array(z.string()),
+});
+const keptSchema = z.object({ key: z.string(), pipelines: z.record(z.string(), pipelineSchema) });
+
+function keyOf({ pipelines }: Project): string {
+  // As text, because the order of a definition's keys can be the order of its columns.
+  return fingerprint([typeof sourceHash === 'string' && sourceHash, JSON.stringify(pipelines)]);
+}
+
+async function readKept(lake: Lake, project: Project): Promise<Map<string, z.output<typeof pipelineSchema>>> {
+  const kept = await readRecord(lake.store, PATH, keptSchema).catch((error: unknown) =>
+    error instanceof WorkError ? undefined : Promise.reject(error),
+  );
+  return new Map(kept && kept.key === keyOf(project) ? Object.entries(kept.pipelines) : []);
+}
+
+/** What `buildGraph` would give for these pipelines, if the lake has all of it. */
+export async function readCachedGraph(
+  lake: Lake,
+  project: Project,
+  wanted: Pipeline[],
+): Promise<Graph | undefined> {
+  const kept = await readKept(lake, project);
+  if (wanted.some(({ name }) => !kept.has(name))) return undefined;
+  const owners = tableOwners(project);
+  const graphs = new Map<Pipeline, PipelineGraph>();
+  const restore = (pipeline: Pipeline): void => {
+    const bound = kept.get(pipeline.name);
+    if (!bound || graphs.has(pipeline)) return;
+    project.pipelines.filter(({ name }) => bound.upstream.includes(name)).forEach(restore);
+    const nodes = bound.nodes.map((node) => ({ ...owners.get(node.table), ...node }) as TableNode);
+    graphs.set(pipeline, { ...bound, pipeline, nodes });
+  };
+  wanted.forEach(restore);
+  const pipelines = [...graphs.values()];
+  const nodes = new Map(pipelines.flatMap((each) => each.nodes).map((node) => [node.table, node]));
+  return { owners, pipelines, columnsOf: (table) => columnsOf(table, owners, nodes) };
+}
+
+/** Adds a graph's pipelines to those that are kept. Of two writers at once, either may win. */
+export async function writeCachedGraph(lake: Lake, project: Project, graph: Graph): Promise<void> {
+  const kept = await readKept(lake, project);
+  if (graph.pipelines.every(({ pipeline }) => kept.has(pipeline.name))) return;
+  for (const bound of graph.pipelines) kept.set(bound.pipeline.name, pipelineSchema.parse(bound));
+  await lake.store.put(PATH, encodeJson({ key: keyOf(project), pipelines: Object.fromEntries(kept) }));
+}

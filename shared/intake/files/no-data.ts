@@ -1,2 +1,0 @@
-/** The `_error` of a line that is known to be no row of the table, so that no key is hidden in it. */
-export const noData = { header: 'repeats the header', total: 'is a row of totals' };

@@ -1,0 +1,62 @@
+import { DAY_MS } from '../base/clock.ts';
+import type { Feed } from '../catalog/feed.ts';
+import type { Pipeline } from '../catalog/project.ts';
+import type { Lake } from '../lake/lake.ts';
+import { landedFiles, landingFolder } from '../lake/landing.ts';
+import { type Delivery, readLedger } from '../lake/ledger.ts';
+import { readRelease, releaseNumbers, releasePath } from '../lake/releases.ts';
+import { startOfRun } from '../lake/run.ts';
+import { OUTBOX } from '../monitoring/outbox/outbox.ts';
+import { RUNS } from '../orchestration/run-path.ts';
+import { parseSignalPath, SIGNALS } from '../orchestration/signal.ts';
+import { parserOf } from '../steps/ingest/plan-ingest.ts';
+import { deletion, deletionInOrder, type MaintenanceTask } from './task.ts';
+
+const RECORD_DAYS = 30;
+
+const daysAgo = (lake: Lake, days: number): number => lake.clock().getTime() - days * DAY_MS;
+
+/** Raw files that bronze has taken account of. One that was overwritten since has another ETag, and stays. */
+export async function planRawFiles(lake: Lake, feed: Feed, days: number | null): Promise<MaintenanceTask[]> {
+  if (days === null) return [];
+  const parser = parserOf(feed);
+  // A file that was loaded under an earlier definition is about to be read again.
+  const isDone = (delivery: Delivery): boolean =>
+    delivery.status === 'loaded'
+      ? delivery.parser === parser
+      : ['duplicate', 'retracted'].includes(delivery.status);
+  const ledger = await readLedger(lake, await lake.table(feed.bronze).latest());
+  const expired = new Set(
+    ledger
+      .filter((delivery) => isDone(delivery) && Date.parse(delivery.recordedAt) <= daysAgo(lake, days))
+      .map(({ file, etag }) => `${etag} ${landingFolder(feed)}${file}`),
+  );
+  const landed = expired.size > 0 ? await landedFiles(lake, feed) : [];
+  const files = landed.filter(({ path, etag }) => expired.has(`${etag} ${path}`));
+  return deletion(lake, landingFolder(feed), 'raw file', files);
+}
+
+export async function planReleases(
+  lake: Lake,
+  { name, settings: { retention } }: Pipeline,
+): Promise<MaintenanceTask[]> {
+  const expired: string[] = [];
+  for (const number of (await releaseNumbers(lake, name)).slice(0, -retention.releases)) {
+    const release = await readRelease(lake, name, number);
+    if (release && Date.parse(release.createdAt) >= daysAgo(lake, retention.release_days)) break;
+    expired.push(releasePath(name, number));
+  }
+  return deletionInOrder(lake, name, 'old release', expired);
+}
+
+/** The records of runs that have ended, and of messages. */
+export async function planRecords(lake: Lake): Promise<MaintenanceTask[]> {
+  const cutoff = daysAgo(lake, RECORD_DAYS);
+  const running = new Set((await lake.store.list(SIGNALS)).map(({ path }) => parseSignalPath(path)?.id));
+  const runs = (await lake.store.list(RUNS)).filter(({ path }) => {
+    const [id = ''] = path.slice(RUNS.length).split('/');
+    return startOfRun(id) < cutoff && !running.has(id);
+  });
+  const messages = (await lake.store.list(OUTBOX)).filter(({ modifiedAt }) => modifiedAt < cutoff);
+  return [...deletion(lake, RUNS, 'old record', runs), ...deletion(lake, OUTBOX, 'old record', messages)];
+}

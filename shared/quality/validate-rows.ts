@@ -1,0 +1,149 @@
+import { findColumn, sameName } from '../base/columns.ts';
+import { literal, name, names, text } from '../base/quote.ts';
+import type { Field } from '../catalog/field.ts';
+import type { Source } from '../catalog/source.ts';
+import { matchHeaders } from '../intake/files/headers.ts';
+import { type Delivery, deliveryFilter } from '../lake/ledger.ts';
+import { nonDataRows } from '../lake/non-data-rows.ts';
+import { lineageColumns } from '../lake/platform-columns.ts';
+import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
+import { typedValue } from './typing/typed-value.ts';
+
+/**
+ * SQL that types and judges rows of text, from a table with bronze's columns. It gives the source's
+ * fields, the lineage columns, and:
+ * - `_reason`: why the row is bound for quarantine, or null;
+ * - `_malformed`: its cells did not line up with the header;
+ * - `_keyless`: it may be a row of the table, and its key cannot be read;
+ * - `_rounded`: how many of its decimals had more places than their scale.
+ */
+export function validateRowsSql(source: Source, deliveries: Delivery[], from: string): string {
+  const typed = groupByReading(source, deliveries).map((group) => typedSql(source, group, from));
+  const isKey = (field: Field): boolean => source.key.some((key) => sameName(key, field.name));
+  const missing = source.fields.flatMap((field): Fault[] => {
+    const [isNull, reason] = [`${name(field.name)} IS NULL`, `${field.name} is required`];
+    if (field.required || isKey(field)) return [{ when: isNull, reason }];
+    const { typeField = '', requiredIn = [] } = field.member ?? {};
+    return requiredIn.length > 0
+      ? [{ when: `${isNull} AND ${name(typeField)} IN (${requiredIn.map(text)})`, reason }]
+      : [];
+  });
+  const checks = source.checks.filter((check) => check.on_fail === 'quarantine');
+  // A value that failed its type is null here, so later reasons would only echo the first.
+  const rejectReasons = checks.map(
+    (check, index) =>
+      `CASE WHEN _unsound IS NULL THEN ${violation(check, source.fields)} END AS _breaks_${index}`,
+  );
+  const broken = checks.map((check, index) => ({
+    when: `_breaks_${index}`,
+    reason: `failed check: ${checkLabel(check)}`,
+  }));
+  const lacksKey = source.key.map((key) => `${name(key)} IS NULL`);
+  return `
+    SELECT ${names([...source.fields, ...lineageColumns])},
+      coalesce(_unsound, ${reasons(broken)}) AS _reason,
+      _error IS NOT NULL AS _malformed,
+      coalesce(_error NOT IN (${Object.values(nonDataRows).map(text)}), ${lacksKey.join(' OR ') || 'FALSE'}) AS _keyless,
+      _rounded
+    FROM (
+      SELECT ${['*', ...rejectReasons]}
+      FROM (
+        SELECT *, coalesce(_error, _mistyped, ${reasons(missing)}) AS _unsound FROM (${typed.join(' UNION ALL ')})
+      ) AS ${ROW_ALIAS}
+    )`;
+}
+
+/** Deliveries that are typed alike: the same bronze column for each field, and the same conventions. */
+interface ReadingGroup {
+  numbers: number[];
+  conventions: Delivery['conventions'];
+  cells: ({ column: string; plain: boolean } | null)[];
+}
+
+function groupByReading(source: Source, deliveries: Delivery[]): ReadingGroup[] {
+  const groups = new Map<string, ReadingGroup>();
+  for (const { number, columns, conventions } of deliveries) {
+    // Headers are matched again here, since a field may be newer than a file that is no longer kept.
+    const matched = matchHeaders(
+      columns.map(({ header }) => header),
+      source.fields,
+    );
+    const cells = source.fields.map((field) => {
+      const found =
+        columns.find(({ column }) => sameName(column, field.name)) ?? columns[matched.get(field.name) ?? -1];
+      return found ? { column: found.column, plain: found.type !== undefined } : null;
+    });
+    const reading = JSON.stringify([cells, conventions]);
+    const group = groups.get(reading) ?? { numbers: [], conventions, cells };
+    group.numbers.push(number);
+    groups.set(reading, group);
+  }
+  return groups.size > 0 ? [...groups.values()] : [{ numbers: [], conventions: {}, cells: [] }];
+}
+
+function typedSql(
+  { fields, config }: Source,
+  { numbers, conventions, cells }: ReadingGroup,
+  from: string,
+): string {
+  const parts = fields.map((field, index) => {
+    const cell = cells[index];
+    const raw = `_text_${index}`;
+    const value = `_value_${index}`;
+    const typing = typedValue(raw, field, { config, conventions, plain: cell?.plain });
+    const fallback = field.default ?? null;
+    const { member } = field;
+    const typeAt = fields.findIndex((other) => other.name === member?.typeField);
+    const lacksValue = typing.isNull + (member ? ` AND _value_${typeAt} IN (${member.types.map(text)})` : '');
+    return {
+      raw: `${cell ? name(cell.column) : literal(null, 'string')} AS ${raw}`,
+      typed: `${typing.value} AS ${value}`,
+      final: `${fallback === null ? value : `coalesce(${value}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
+      verdict: `CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`,
+      mistyped:
+        field.type === 'string'
+          ? []
+          : { when: `_invalid_${index}`, reason: `${field.name} is not a valid ${field.type}` },
+      rounded: typing.rounded
+        ? ` + CASE WHEN ${value} IS NULL THEN 0 WHEN ${typing.rounded} THEN 1 ELSE 0 END`
+        : '',
+    };
+  });
+  const carried = `${names(lineageColumns)}, _error`;
+  return `
+    SELECT ${[...parts.map(({ final }) => final), carried]},
+      ${reasons(parts.flatMap(({ mistyped }) => mistyped))} AS _mistyped,
+      0${parts.map(({ rounded }) => rounded).join('')} AS _rounded
+    FROM (
+      SELECT ${['*', ...parts.map(({ verdict }) => verdict)]}
+      FROM (
+        SELECT ${['*', ...parts.map(({ typed }) => typed)]}
+        FROM (SELECT ${[...parts.map(({ raw }) => raw), carried]} FROM ${from} WHERE ${deliveryFilter(numbers)})
+      )
+    )`;
+}
+
+interface Fault {
+  /** SQL that is cheap, since it stands twice. */
+  when: string;
+  reason: string;
+}
+
+/** SQL: the reasons that apply, or null. Joining text is slow, so it is done only for a row that has some. */
+function reasons(faults: Fault[]): string {
+  if (faults.length === 0) return literal(null, 'string');
+  const each = faults.map(({ when, reason }) => `CASE WHEN ${when} THEN ${text(reason)} END`);
+  return `CASE WHEN ${faults.map(({ when }) => `(${when})`).join(' OR ')} THEN concat_ws('; ', ${each}) END`;
+}
+
+/** A source that declares no fields takes every column that has arrived, as the type it arrived in. */
+export function withArrivedFields(source: Source, deliveries: Delivery[]): Source {
+  if (source.fields.length > 0) return source;
+  const fields: Field[] = [];
+  for (const { column, type = 'string' } of deliveries.flatMap(({ columns }) => columns)) {
+    const seen = findColumn(fields, column);
+    if (!seen) fields.push({ name: column, type, required: false, aliases: [] });
+    else if (seen.type !== type) seen.type = 'string';
+  }
+  return { ...source, fields };
+}

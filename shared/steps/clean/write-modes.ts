@@ -1,0 +1,113 @@
+import { posix } from 'node:path';
+import { findColumn } from '../../base/columns.ts';
+import { name, names, sameValues } from '../../base/quote.ts';
+import type { Source } from '../../catalog/source.ts';
+import type { DataFile } from '../../delta/data-file.ts';
+import { mayHoldBetween } from '../../delta/skipping.ts';
+import type { Engine, Relation } from '../../engine/engine.ts';
+import { tableRoot } from '../../lake/lake.ts';
+import type { Delivery } from '../../lake/ledger.ts';
+import { silverColumns } from '../../lake/platform-columns.ts';
+import { filesNotIn, relationOf } from '../../lake/table-state.ts';
+import { precedence, scd2Sql } from './scd2.ts';
+
+export interface IncomingRows {
+  engine: Engine;
+  table: string;
+  source: Source;
+  /** The new rows, as `judgeSql` gives them, and the deliveries that they came in. */
+  judged: Relation;
+  deliveries: Delivery[];
+  /** Silver's files, and the last delivery that they take account of. */
+  stored: DataFile[];
+  through: number;
+}
+
+/** Works new rows into a silver table by its mode, and gives the files that it then has. */
+export async function applyMode(intake: IncomingRows): Promise<DataFile[]> {
+  const { source, deliveries, stored } = intake;
+  if (source.mode === 'append' || source.mode === 'upsert') return addRows(intake, 'TRUE');
+  const last = deliveries.at(-1);
+  if (!last) return stored;
+
+  const { rows } = await intake.engine.rows({
+    sql: 'SELECT _delivery, count(CASE WHEN _keyless THEN 1 END) FROM judged WHERE _reason IS NOT NULL GROUP BY _delivery',
+    tables: { judged: intake.judged },
+  });
+  const keylessRows = new Map(rows.map(([delivery, count]) => [Number(delivery), Number(count)]));
+  const lastSaysAll = source.key.length === 0 || !keylessRows.has(last.number);
+  if (source.mode === 'snapshot' && lastSaysAll)
+    return addRows({ ...intake, stored: [] }, `_delivery = ${last.number}`);
+
+  const sql = scd2Sql(
+    source,
+    intake.through,
+    deliveries.map((delivery) => ({ ...delivery, deletes: !keylessRows.get(delivery.number) })),
+  );
+  return write(intake, sql, { stored: silver(intake, stored) });
+}
+
+/** Adds the good rows among those chosen. With a key, only the files that hold a losing row are rewritten. */
+async function addRows(intake: IncomingRows, chosen: string): Promise<DataFile[]> {
+  const { engine, source, stored } = intake;
+  const columns = names(silverColumns(source));
+  const good = `SELECT ${columns} FROM judged WHERE _reason IS NULL AND ${chosen}`;
+  const losers = source.key.length > 0 ? await findLosers(intake, good) : undefined;
+  const hit =
+    losers &&
+    (await engine.rows({ sql: 'SELECT DISTINCT _data_file FROM losers', tables: { losers } })).rows.flat();
+  if (!losers || !hit?.length) return [...stored, ...(await write(intake, good))];
+
+  const touched = stored.filter(({ path }) => hit.includes(posix.basename(path)));
+  const sql = `
+    SELECT ${columns} FROM (SELECT ${columns} FROM touched UNION ALL ${good}) AS kept
+    ANTI JOIN losers ON kept._delivery = losers._delivery AND kept._line = losers._line`;
+  return [
+    ...filesNotIn(stored, touched),
+    ...(await write(intake, sql, { touched: silver(intake, touched), losers })),
+  ];
+}
+
+/** The rows, new or stored, that another row with the same key beats. Only contested keys are sorted. */
+async function findLosers(intake: IncomingRows, good: string): Promise<Relation> {
+  const { key, sequenceBy } = intake.source;
+  const ranking = names([...new Set([...key, ...(sequenceBy ? [sequenceBy] : []), '_delivery', '_line'])]);
+  // Subqueries, since an engine may hold a WITH clause that is read twice in memory.
+  const candidates = `(
+    SELECT ${ranking}, CAST(NULL AS STRING) AS _data_file FROM (${good})
+    UNION ALL
+    SELECT ${ranking}, _data_file FROM stored SEMI JOIN (${good}) AS incoming ON ${sameValues(key, 'stored', 'incoming')}
+  )`;
+  const contested = `(SELECT ${names(key)} FROM ${candidates} GROUP BY ${names(key)} HAVING count(*) > 1)`;
+  const sql = `
+    SELECT _delivery, _line, _data_file FROM (
+      SELECT _delivery, _line, _data_file,
+        row_number() OVER (PARTITION BY ${names(key)} ORDER BY ${precedence(intake.source)}) AS _rank
+      FROM ${candidates} AS candidates
+      SEMI JOIN ${contested} AS contested ON ${sameValues(key, 'candidates', 'contested')}
+    ) WHERE _rank > 1`;
+  const stored: Relation = { ...silver(intake, await filesInKeyRange(intake)), withFileName: true };
+  return intake.engine.stage({ sql, tables: { judged: intake.judged, stored } });
+}
+
+async function filesInKeyRange({ engine, source, judged, stored }: IncomingRows): Promise<DataFile[]> {
+  const column = findColumn(source.fields, source.key[0] ?? '');
+  if (!column || stored.length === 0) return stored;
+  const sql = `SELECT min(${name(column.name)}), max(${name(column.name)}) FROM judged WHERE _reason IS NULL`;
+  const [low = null, high = null] = (await engine.rows({ sql, tables: { judged } })).rows[0] ?? [];
+  return low === null || high === null
+    ? []
+    : stored.filter((file) => mayHoldBetween(file.stats[column.name], column.type, low, high));
+}
+
+function silver({ table, source }: IncomingRows, files: DataFile[]): Relation & { kind: 'files' } {
+  return relationOf(table, { columns: silverColumns(source), files });
+}
+
+async function write(
+  { engine, table, judged }: IncomingRows,
+  sql: string,
+  tables: Record<string, Relation> = {},
+): Promise<DataFile[]> {
+  return (await engine.write({ sql, tables: { judged, ...tables } }, { root: tableRoot(table) })).files;
+}

@@ -1,0 +1,43 @@
+import { names } from '../../base/quote.ts';
+import { layerOf } from '../../catalog/table-name.ts';
+import { filePaths } from '../../delta/table.ts';
+import type { Relation } from '../../engine/engine.ts';
+import { filesNotIn, type Pin, relationOf, sameColumns } from '../../lake/table-state.ts';
+import type { StepContext } from '../context.ts';
+
+type Files = Relation & { kind: 'files' };
+
+/**
+ * The files in which an input differs from the version that a table was last built on. A row that is
+ * in both halves only moved. Gives nothing where the two cannot be compared, and a rebuild is needed.
+ */
+export async function changedFiles(
+  { lake, inputs }: StepContext,
+  table: string,
+  since: Pin | null | undefined,
+): Promise<{ gone: Files; added: Files; now: Files } | undefined> {
+  const now = await inputs.snapshot(table);
+  // Bronze can change, by a retraction, with no file changing.
+  if (!now || inputs.drafts.has(table) || layerOf(table) === 'bronze' || (since && since.id !== now.id))
+    return undefined;
+  const before = since ? await lake.table(table).atIfKept(since.version) : { ...now, files: [] };
+  if (!before || !sameColumns(before.columns, now.columns)) return undefined;
+  const gone = filesNotIn(before.files, now.files);
+  const stillStored = await Promise.all(filePaths(now, gone).map((path) => lake.store.stat(path)));
+  if (stillStored.includes(undefined)) return undefined;
+  const { columns } = now;
+  return {
+    gone: relationOf(table, { columns, files: gone }),
+    added: relationOf(table, { columns, files: filesNotIn(now.files, before.files) }),
+    now: relationOf(table, now),
+  };
+}
+
+/** SQL over `added` and `gone`: the rows that came or went. A corrected row is there twice, as it was and as it is. */
+export function differingRows({ gone }: { gone: Files }): string {
+  if (gone.paths.length === 0) return 'SELECT * FROM added';
+  const columns = names(gone.columns);
+  return `
+    SELECT ${columns} FROM (SELECT *, 1 AS _side FROM added UNION ALL SELECT *, -1 AS _side FROM gone)
+    GROUP BY ${columns} HAVING sum(_side) <> 0`;
+}

@@ -1,0 +1,112 @@
+import type { Snapshot } from '../../delta/table.ts';
+import { commitCompanion } from '../../lake/companion.ts';
+import type { TableOutcome } from '../../lake/outcome.ts';
+import {
+  commitTable,
+  discard,
+  filesNotIn,
+  pinOf,
+  rowCount,
+  sameContents,
+  stateOf,
+  versionsOf,
+} from '../../lake/table-state.ts';
+import { describeFindings } from '../../quality/run-checks.ts';
+import { tableProperties } from '../../sinks/destination.ts';
+import type { StepContext } from '../context.ts';
+import type { CheckedDraft, Draft } from './draft.ts';
+import { checkStamp, type Plan } from './staleness.ts';
+
+/** Deletes the files of a draft that will never be committed. */
+export async function discardDraft(
+  { lake }: StepContext,
+  { node, base, companion }: Plan,
+  draft: Draft,
+): Promise<void> {
+  await discard(lake, node.table, filesNotIn(draft.contents.files, base?.files));
+  if (companion && draft.companion)
+    await discard(lake, companion.table, filesNotIn(draft.companion.files, companion.agreed?.files));
+}
+
+/** The commit point of a table. Gives nothing if another writer came first; the table must then be planned again. */
+export async function commitDraft(
+  context: StepContext,
+  plan: Plan,
+  draft: CheckedDraft,
+): Promise<TableOutcome[] | undefined> {
+  const { lake, run } = context;
+  const { node, base, companion, action } = plan;
+  const before = base && stateOf(base);
+  const inputs = await context.inputs.pins(node.rows.tables);
+  const versions = versionsOf(inputs);
+  const why = [draft.how, 'why' in action && action.why].filter(Boolean).join(', because ');
+  const info = { runId: run.id, pipeline: run.pipeline, inputs: versions, why };
+
+  const isSame = sameContents(base, draft.contents);
+  // A rebuild from the same inputs gives the same rows: were it to count as a change, appending jobs would double.
+  const isForced = action.kind === 'build' && action.isForced;
+  const side = draft.companion ?? companion?.agreed;
+  const companionPin =
+    companion && side && (await commitCompanion(lake, companion, side, { info, isSameData: isForced }));
+  const snapshot = await commitTable(lake, node.table, base, {
+    contents: draft.contents,
+    state: {
+      dataVersion: isSame || isForced ? before?.dataVersion : undefined,
+      recipe:
+        action.kind === 'build'
+          ? {
+              definition: node.rows.fingerprint,
+              inputs,
+              asOf: node.rows.readsAsOf ? run.asOf : undefined,
+              runStartedAt: run.startedAt,
+              mismatches: draft.measures.schemaMismatches,
+            }
+          : before?.recipe,
+      checked: await checkStamp(context, node.checks),
+      companion: companionPin,
+      cursor: draft.cursor,
+    },
+    operation: isSame ? 'CHECK' : 'WRITE',
+    description: (node.kind === 'job' ? node.job.description : node.version.source.description) ?? undefined,
+    properties: node.kind === 'job' ? tableProperties(node.job) : undefined,
+    info,
+  });
+  if (!snapshot) {
+    // The companion's files stay: its log names them.
+    await discardDraft(context, plan, { ...draft, companion: undefined });
+    return undefined;
+  }
+
+  run.pins[node.table] = pinOf(snapshot);
+  if (companion) run.pins[companion.table] = companionPin ?? null;
+  const outcomes: TableOutcome[] = [{ ...outcomeOf(plan, draft, snapshot), message: why, inputs: versions }];
+  if (
+    companion &&
+    side &&
+    companionPin &&
+    side.files.length + (companion.agreed?.files.length ?? 0) > 0 &&
+    !sameContents(companion.agreed, side)
+  ) {
+    outcomes.push({
+      table: companion.table,
+      status: 'written',
+      version: companionPin.version,
+      inputs: versions,
+      rowsOut: rowCount(side.files),
+    });
+  }
+  return outcomes;
+}
+
+function outcomeOf({ node, base, action }: Plan, draft: CheckedDraft, snapshot: Snapshot): TableOutcome {
+  return {
+    ...draft.measures,
+    table: node.table,
+    status: action.kind === 'build' ? 'written' : 'unchanged',
+    version: snapshot.version,
+    rowsOut: rowCount(snapshot.files),
+    rowsBefore: base && rowCount(base.files),
+    checks: draft.checks,
+    warnings: [...(draft.measures.warnings ?? []), ...describeFindings(draft.checks, 'warned')],
+  };
+}

@@ -1,0 +1,126 @@
+import { startOfDay } from '../../base/clock.ts';
+import { describeProblem } from '../../base/errors.ts';
+import { compileJob } from '../../compiler/compile-job.ts';
+import type { JobNode } from '../../compiler/graph.ts';
+import { QueryScope } from '../../compiler/query-scope.ts';
+import { type Query, TooLargeError } from '../../engine/engine.ts';
+import { tableRoot } from '../../lake/lake.ts';
+import { relationOf, rowCount, type TableContents, versionsOf } from '../../lake/table-state.ts';
+import { mergeFeatures } from '../../sinks/merge.ts';
+import { writeResult } from '../../sinks/write-result.ts';
+import type { WorkContext } from '../context.ts';
+import type { Draft } from './draft.ts';
+import { allPartitions, type TouchedPartitions, touchedPartitions } from './incremental-partitions.ts';
+import { passthroughDraft } from './passthrough-view.ts';
+import { withMismatches } from './schema-mismatches.ts';
+import type { Plan } from './staleness.ts';
+
+export async function draftJob(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
+  const { inputs } = context;
+  let rowsIn = 0;
+  for (const input of node.rows.tables)
+    rowsIn += rowCount((inputs.drafts.get(input) ?? (await inputs.snapshot(input)))?.files ?? []);
+  const draft = await draftRows(context, node, plan);
+  const warnings = [...node.job.sink.unused.map(describeProblem), ...(draft.measures.warnings ?? [])];
+  return { ...draft, measures: { ...draft.measures, rowsIn, warnings } };
+}
+
+/** Takes the cheapest way that gives the right rows: a copy, the touched partitions, or all. */
+async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
+  const mirrored = await passthroughDraft(context, node, plan.base);
+  if (mirrored) return { contents: mirrored, measures: {} };
+
+  const touched = await touchedPartitions(context, node, plan);
+  if (touched?.isEmpty && plan.base)
+    return { contents: plan.base, how: 'no partition was touched', measures: {} };
+  const onto = touched && plan.base;
+  try {
+    const some = touched && (await draftPartitions(context, node, plan, [touched], onto));
+    return some
+      ? { ...some, how: `recomputed ${touched.description}` }
+      : await draftWhole(context, node, plan);
+  } catch (error) {
+    if (!(error instanceof TooLargeError)) throw error;
+    const parts = (touched ?? (await allPartitions(context, node)))?.split() ?? [];
+    const inParts = parts.length > 1 && (await draftPartitions(context, node, plan, parts, onto));
+    if (!inParts) throw error;
+    return {
+      ...inParts,
+      how: `computed ${touched?.description ?? 'it'} in ${parts.length} parts that fit this machine`,
+    };
+  }
+}
+
+async function draftWhole(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
+  const { query, warnings, mismatches } = await compile(context, node, plan);
+  const target = { root: tableRoot(node.table), base: plan.base, sink: node.job.sink };
+  const written = plan.companion
+    ? await draftFeatures(context, query, target, plan.companion)
+    : { contents: await writeResult(context.engine, query, target) };
+  return withMismatches({ ...written, measures: { warnings } }, mismatches, context.workspace.env);
+}
+
+/** Puts these partitions into `onto`, part by part. Gives nothing on a schema mismatch, which keeps rows out of every partition. */
+async function draftPartitions(
+  context: WorkContext,
+  node: JobNode,
+  plan: Plan,
+  parts: TouchedPartitions[],
+  onto: TableContents | undefined,
+): Promise<Draft | undefined> {
+  const target = { root: tableRoot(node.table), base: plan.base, sink: node.job.sink };
+  const warnings = new Set<string>();
+  let contents = onto;
+  for (const part of parts) {
+    const compiled = await compile(context, node, plan, part);
+    if (compiled.mismatches.length > 0) return undefined;
+    for (const warning of compiled.warnings) warnings.add(warning);
+    const computed = await writeResult(context.engine, compiled.query, target);
+    contents = part.replace(contents ?? { ...computed, files: [] }, computed);
+  }
+  return contents && { contents, measures: { warnings: [...warnings] } };
+}
+
+async function compile(
+  { engine, duckdb, inputs, run, workspace }: WorkContext,
+  node: JobNode,
+  { base }: Plan,
+  only?: TouchedPartitions,
+): Promise<{ query: Query; warnings: string[]; mismatches: string[] }> {
+  const scope = new QueryScope(
+    duckdb,
+    async (input, _place, version) => {
+      const relation = await inputs.relation(input, version);
+      return only ? only.narrow(input, relation, await inputs.snapshot(input)) : relation;
+    },
+    run.asOf,
+  );
+  const [warnings, mismatches]: [string[], string[]] = [[], []];
+  const { query } = await compileJob(node.job, {
+    engine,
+    scope,
+    transformers: await workspace.transformers(),
+    project: workspace.project,
+    previous: base && relationOf(node.table, base),
+    inputVersions: versionsOf(await inputs.pins(node.rows.tables)),
+    warn: (message) => warnings.push(message),
+    mismatch: (message) => mismatches.push(message),
+  });
+  return { query, warnings, mismatches };
+}
+
+function draftFeatures(
+  { engine, run, pipeline, lake }: WorkContext,
+  query: Query,
+  target: Parameters<typeof writeResult>[2],
+  companion: NonNullable<Plan['companion']>,
+): Promise<Pick<Draft, 'contents' | 'companion'>> {
+  const knownAt = run.options.asOf ? startOfDay(pipeline.settings.timezone, run.asOf) : lake.clock();
+  return mergeFeatures(
+    engine,
+    query,
+    target,
+    { root: tableRoot(companion.table), base: companion.agreed },
+    knownAt,
+  );
+}

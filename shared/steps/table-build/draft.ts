@@ -1,0 +1,20 @@
+import type { Outcome } from '../../lake/outcome.ts';
+import type { TableContents, TableState } from '../../lake/table-state.ts';
+import type { CheckResult } from '../../quality/run-checks.ts';
+
+/** A table as it would stand: its files are written, and nothing is committed. */
+export interface Draft {
+  contents: TableContents;
+  /** Its quarantine or history table, if that changes too. */
+  companion?: TableContents;
+  cursor?: TableState['cursor'];
+  /** How it was computed, where that was less than all of it. */
+  how?: string;
+  /** What was already judged while it was computed. */
+  checks?: CheckResult[];
+  measures: Pick<Outcome, 'rowsIn' | 'quarantined' | 'rounded' | 'schemaMismatches' | 'warnings'>;
+}
+
+export interface CheckedDraft extends Draft {
+  checks: CheckResult[];
+}

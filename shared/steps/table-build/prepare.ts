@@ -1,0 +1,43 @@
+import { inputsOf } from '../../compiler/graph.ts';
+import { stateOf } from '../../lake/table-state.ts';
+import { describeFindings } from '../../quality/run-checks.ts';
+import { checkSilver } from '../clean/check-silver.ts';
+import { draftSilver } from '../clean/draft-silver.ts';
+import type { StepContext } from '../context.ts';
+import { checkJob } from './check-job.ts';
+import { withEngine } from './choose-engine.ts';
+import type { CheckedDraft, Draft } from './draft.ts';
+import { draftJob } from './draft-job.ts';
+import type { Plan } from './staleness.ts';
+
+/** Writes a table's new files and runs its checks. Nothing that a reader sees has changed yet. */
+export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDraft> {
+  const { node, base, action } = plan;
+  const context = await withEngine(step, inputsOf(node));
+  const where = context.isOnSpark ? ' (on Spark)' : '';
+  context.workspace.progress(`${action.kind === 'build' ? 'building' : 'checking'} ${node.table}${where}`);
+  try {
+    const draft: Draft =
+      action.kind !== 'build' && base
+        ? { contents: base, cursor: stateOf(base).cursor, measures: {} }
+        : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
+    const checks =
+      node.kind === 'source'
+        ? await checkSilver(context, node, plan, draft)
+        : await checkJob(context, plan, draft);
+    return { ...draft, checks: [...(draft.checks ?? []), ...checks] };
+  } finally {
+    await context.engine.unstage();
+  }
+}
+
+/** Why a draft must not be committed, if a check failed. */
+export function failureMessage({ node }: Plan, { checks }: CheckedDraft): string | undefined {
+  const failures = describeFindings(checks, 'failed');
+  if (failures.length === 0) return undefined;
+  const remedy =
+    node.kind === 'source'
+      ? `A correcting file, a changed definition or "millrace retract ${node.feed.name} FILE" clears this.`
+      : 'Corrected inputs or a changed definition clear this.';
+  return `${failures.join('; ')}. ${remedy}`;
+}
