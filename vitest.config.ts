@@ -17,9 +17,13 @@ const oneSpark = { ...oneProcess, globalSetup: 'test/spark/setup.ts', fileParall
 const settings = { spark: oneSpark, 'public-data': oneProcess };
 
 const further = furtherSuites.map((name) => `test/${name}/**`);
+/** These need only Node, but would make `npm test` too slow to run after every edit. */
+const slow = 'test/**/*.slow.test.ts';
 const projects = [
-  { name: 'unit', include: ['test/**/*.test.ts'], exclude: [...further, ...hosted], ...oneProcess },
-  { name: 'unit-hosted', include: hosted, exclude: further },
+  { name: 'unit', include: ['test/**/*.test.ts'], exclude: [...further, ...hosted, slow], ...oneProcess },
+  { name: 'unit-hosted', include: hosted, exclude: [...further, slow] },
+  { name: 'slow', include: [slow], exclude: [...further, ...hosted], ...oneProcess },
+  { name: 'slow-hosted', include: hosted.filter((file) => file.endsWith('.slow.test.ts')), exclude: further },
   ...furtherSuites.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], ...settings[name] })),
 ];
 
