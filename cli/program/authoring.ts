@@ -1,0 +1,25 @@
+import { Option } from 'commander';
+import { type AddCommand, engine } from './options.ts';
+
+/** Commands that write or check definitions, and need no lake. */
+export function addAuthoringCommands(command: AddCommand): void {
+  command(
+    'init <dir>',
+    'start a project that is ready to run and deploy',
+    () => import('../commands/init.ts'),
+  )
+    .option('--template <name>', 'the shipped pipeline to start from (default: shipments)')
+    .addOption(
+      new Option('--from <file>', 'draft a pipeline and its source from this file instead').conflicts(
+        'template',
+      ),
+    );
+
+  command(
+    'validate',
+    'check every definition and bind every query, without data',
+    () => import('../commands/validate.ts'),
+  ).addOption(engine('check the queries for this engine'));
+
+  command('test [pipeline]', 'run the tests in tests/*.yaml', () => import('../commands/test.ts'));
+}
