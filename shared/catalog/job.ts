@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Place } from '../base/errors.ts';
 import { type Check, checkSchema, oneOrMore } from './check.ts';
 import { scalarText } from './field.ts';
+import { type JobColumn, jobColumnSchema, readJobColumns } from './job-columns.ts';
 import { reject } from './problems.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
@@ -24,6 +25,10 @@ export const jobSchema = z.strictObject({
   tags: z.record(z.string(), scalarText).default({}),
   input_source: inputSourceSchema.optional(),
   sql: z.string().optional().describe('Default: the .sql file of the same name'),
+  columns: z
+    .array(jobColumnSchema)
+    .nullish()
+    .describe('What is known about some or all columns of the result'),
   feature_transformers: z
     .array(z.strictObject({ name: z.string(), params: z.record(z.string(), z.unknown()).nullish() }))
     .nullish(),
@@ -48,6 +53,7 @@ export interface Job {
   description: string | undefined;
   tags: Record<string, string>;
   input: JobInput;
+  columns: JobColumn[];
   transformers: { name: string; params: Record<string, unknown> }[];
   checks: Check[];
   incremental: Record<string, string[]>;
@@ -85,6 +91,7 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
     description: written.description ?? undefined,
     tags: written.tags,
     input,
+    columns: readJobColumns(written.columns ?? [], locate),
     transformers: (written.feature_transformers ?? []).map(({ name, params }) => ({
       name,
       params: params ?? {},

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import type { Place } from '../base/errors.ts';
+import { scalarText } from './field.ts';
+import { reject } from './problems.ts';
+import type { Locate } from './yaml-file.ts';
+
+export const jobColumnSchema = z.strictObject({
+  name: scalarText.describe("A column of the job's result"),
+  description: z.string().nullish().describe('Default: that of the column which it passes on unchanged'),
+});
+
+/** What a job's `columns` list says about one column of its result. The list need not name them all. */
+export type JobColumn = z.output<typeof jobColumnSchema> & { place: Place };
+
+export function readJobColumns(written: z.output<typeof jobColumnSchema>[], locate: Locate): JobColumn[] {
+  return written.map((column, index) => {
+    const place = locate('columns', index);
+    if (written.findIndex(({ name }) => name.toLowerCase() === column.name.toLowerCase()) < index)
+      reject(place, `the column "${column.name}" is listed twice`);
+    return { ...column, place };
+  });
+}
