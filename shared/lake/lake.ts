@@ -7,8 +7,9 @@ import { type LocalFiles, localFiles } from '../storage/local-files.ts';
 import { decodeJson, encodeJson, type Store } from '../storage/store.ts';
 
 /** Rises whenever an older release could misread, or damage, what a newer one writes. */
-const FORMAT = 1;
+const FORMAT = 2;
 const FORMAT_PATH = 'control/format.json';
+const formatSchema = z.object({ format: z.number() });
 
 /** A store laid out as a lake: landing/, tables/ and control/. */
 export class Lake {
@@ -18,25 +19,32 @@ export class Lake {
     readonly store: Store,
     readonly files: LocalFiles,
     readonly clock: Clock,
-    private hasFormat: boolean,
+    private format: number | undefined,
   ) {}
 
   /** Opening writes nothing. */
   static async open(store: Store, clock: Clock, env: Environment = {}): Promise<Lake> {
-    const recorded = await readRecord(store, FORMAT_PATH, z.object({ format: z.number() }));
-    if (recorded && recorded.format > FORMAT) {
-      throw new WorkError(
-        `The lake at ${store.location} has format ${recorded.format}, and this Millrace reads up to ${FORMAT}. Upgrade Millrace.`,
-      );
-    }
+    const format = await readFormat(store);
     const cacheBytes = readSettings(resourceSettings, env).MILLRACE_CACHE_MB * 2 ** 20;
-    return new Lake(store, localFiles(store, { cacheBytes }), clock, recorded !== undefined);
+    return new Lake(store, localFiles(store, { cacheBytes }), clock, format);
   }
 
-  /** Called before the first write. */
+  /**
+   * Called before the first write. It is also the whole migration from format 1, so there is no halfway
+   * state: format 2 only adds fields, each optional on reading, and the number keeps out older releases,
+   * which would drop them.
+   */
   async recordFormat(): Promise<void> {
-    if (!this.hasFormat) await this.store.create(FORMAT_PATH, encodeJson({ format: FORMAT }));
-    this.hasFormat = true;
+    const { store } = this;
+    const record = encodeJson({ format: FORMAT });
+    while (this.format !== FORMAT) {
+      // The ETag is read before the number, so a newer release's number is never overwritten.
+      const old = this.format === undefined ? undefined : await store.stat(FORMAT_PATH);
+      if (old && (await readFormat(store)) === FORMAT) this.format = FORMAT;
+      else if (await (old ? store.replace(FORMAT_PATH, record, old.etag) : store.create(FORMAT_PATH, record)))
+        this.format = FORMAT;
+      else this.format = await readFormat(store);
+    }
   }
 
   table(name: string): DeltaTable {
@@ -44,6 +52,17 @@ export class Lake {
     this.tables.set(name, table);
     return table;
   }
+}
+
+/** Undefined for a lake that nothing has written to. A format that is too new is refused. */
+async function readFormat(store: Store): Promise<number | undefined> {
+  const format = (await readRecord(store, FORMAT_PATH, formatSchema))?.format;
+  if (format !== undefined && format > FORMAT) {
+    throw new WorkError(
+      `The lake at ${store.location} has format ${format}, and this Millrace reads up to ${FORMAT}. Upgrade Millrace.`,
+    );
+  }
+  return format;
 }
 
 export function tableRoot(table: string): string {

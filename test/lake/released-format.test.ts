@@ -1,20 +1,65 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
+import { decodeJson } from '../../shared/storage/store.ts';
 import { definitions, differences, later } from '../simulation/scenario.ts';
 import { TestProject } from '../support/project.ts';
+import { storeWith } from '../support/stores.ts';
 
 // Each fixture is a lake as a release wrote it, from the scenario's earlier files: paths, and their bytes in
 // base64. It stands for users' lakes, so it is never written again. A new format adds a fixture of its own.
-test.each(['format-1'])('a lake of %s opens whole, and takes more files', async (format) => {
+async function releasedLake(format: string) {
   const project = new TestProject(definitions);
   const files = JSON.parse(gunzipSync(readFileSync(`test/lake/${format}.json.gz`)).toString());
   for (const [path, bytes] of Object.entries(files))
     await project.store.put(path, Buffer.from(bytes, 'base64'));
+  return project;
+}
+const formatOf = async ({ store }: TestProject) => decodeJson((await store.get('control/format.json')).bytes);
+
+test.each(['format-1'])('a lake of %s opens whole, and takes more files', async (format) => {
+  const project = await releasedLake(format);
   expect(await project.lines('FROM views.total')).toEqual(['11']);
   expect(await project.lines('SELECT id FROM quarantine.sales')).toEqual(['3']);
+  expect(await formatOf(project), 'reading leaves the format alone').toEqual({ format: 1 });
 
   for (const drop of later) await project.drop(...drop);
   await project.mustRun();
   expect(await differences(project)).toEqual([]);
+  expect(await formatOf(project)).toEqual({ format: 2 });
+});
+
+test('the upgrade rebuilds nothing, and adds no row to a table that accumulates', async () => {
+  const project = await releasedLake('format-1');
+  expect((await project.mustRun()).written).toEqual([]);
+  await project.drop('prices', '2.csv', 'sku,price\nP,2\n');
+  expect((await project.mustRun()).written).toEqual(['bronze.prices', 'silver.prices', 'release']);
+  await project.mustRun({ full: true });
+  expect((await project.mustRun()).written).toEqual([]);
+  expect(await project.lines('FROM gold.note_counts')).toEqual(['1']);
+  expect(await project.lines('FROM features.sold_history')).toEqual([]);
+});
+
+test.each(['before', 'after'])('an upgrade that is cut short %s its write is harmless', async (when) => {
+  const project = await releasedLake('format-1');
+  const dying = storeWith(project.store, {
+    async replace(...args) {
+      if (when === 'after') await project.store.replace(...args);
+      throw new StorageError('gone');
+    },
+  });
+  await expect(project.use(({ lake }) => lake.recordFormat(), dying)).rejects.toThrow('gone');
+  for (const drop of later) await project.drop(...drop);
+  await project.mustRun();
+  expect([await differences(project), await formatOf(project)]).toEqual([[], { format: 2 }]);
+});
+
+test('an upgrade never lowers the format that a newer release wrote meanwhile', async () => {
+  const project = await releasedLake('format-1');
+  const upgrade = project.use(async ({ lake }) => {
+    await project.store.put('control/format.json', Buffer.from('{"format":3}'));
+    await lake.recordFormat();
+  });
+  await expect(upgrade).rejects.toThrow('has format 3');
 });

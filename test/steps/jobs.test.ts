@@ -181,8 +181,8 @@ test('the audit has a row for each table written or failed on', async () => {
 test('a lake of a newer format is refused', async () => {
   const project = await withRows({});
   expect(JSON.parse(Buffer.from((await project.store.get('control/format.json')).bytes).toString())).toEqual({
-    format: 1,
+    format: 2,
   });
-  await project.store.put('control/format.json', Buffer.from('{"format":2}'));
-  await expect(project.run()).rejects.toThrow(/has format 2.*Upgrade Millrace/);
+  await project.store.put('control/format.json', Buffer.from('{"format":3}'));
+  await expect(project.run()).rejects.toThrow(/has format 3.*Upgrade Millrace/);
 });
