@@ -50,6 +50,12 @@ export const fieldSchema = z.strictObject({
   required: z.boolean().default(false).describe('A row with no value here is quarantined'),
   default: scalarText.nullish().describe('Stands in for a null, written plainly: 0, 1.5, true, 2025-01-31'),
   aliases: z.array(scalarText).default([]).describe('Other headers that mean this field'),
+  column: z
+    .number()
+    .int()
+    .min(1)
+    .optional()
+    .describe("Its column's position, from 1, for a blank or repeated header"),
   format: z
     .string()
     .optional()

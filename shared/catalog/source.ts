@@ -78,6 +78,8 @@ function readSource(file: YamlFile): Source {
   }
   if (!config.header && fields.length === 0)
     reject(locate('config', 'header'), 'a file with no header needs fields');
+  if (!config.header && config.header_row)
+    reject(locate('config', 'header_row'), 'a file with no header has no header_row');
   if (isRemote(written)) checkRemote({ ...rest, config, fields, mode, sequenceBy, locate });
 
   return {
@@ -102,6 +104,9 @@ function checkFields(fields: Field[], locate: Locate): void {
   fields.forEach((field, index) => {
     if (findColumn(fields, field.name) !== field)
       reject(locate('fields', index), `the field ${field.name} is declared twice`);
+    const rival = fields.find(({ column }) => column !== undefined && column === field.column);
+    if (rival && rival !== field)
+      reject(locate('fields', index, 'column'), `column ${field.column} is already read by ${rival.name}`);
     if (field.case && field.type !== 'string')
       reject(locate('fields', index, 'case'), 'only a string has a case');
     const problem = formatProblem(field);

@@ -66,6 +66,10 @@ export function parserOf(feed: Feed): string {
     [name, type, aliases, format],
     member && { ...member, requiredIn: null },
   ]);
+  const { header_row, records } = feed.newest.config;
+  const positions = feed.fields.flatMap(({ name, column }) => (column ? [[name, column]] : []));
+  // These count only when set, so that a source which uses none keeps the fingerprint that its lake recorded.
+  const optional = { header_row, records, positions: positions.length > 0 ? positions : undefined };
   return fingerprint([
     fields,
     neededFields(feed),
@@ -76,6 +80,7 @@ export function parserOf(feed: Feed): string {
     header,
     null_values,
     sheet,
+    ...(Object.values(optional).some((value) => value !== undefined) ? [optional] : []),
   ]);
 }
 
