@@ -46,4 +46,4 @@ Try next:
   npx millrace status shipments
   npx millrace query "SELECT _file, _line, _reason FROM quarantine.shipments"
   npx millrace dev                    then copy a file into .lake/landing/orders/
-  npx millrace init ../my-lakehouse   a project of your own; docs/tutorial.md goes on from there`);
+  npx millrace init ../my-lakehouse   a project of your own; docs/start/tutorial.md goes on from there`);

@@ -6,7 +6,7 @@ import { millrace } from '../support/cli.ts';
 import { blocks, follow } from './tutorial.ts';
 
 test('the tutorial does what it says', async () => {
-  const route = /http:\/\/127\.0\.0\.1:7071(\S+)>/.exec(readFileSync('docs/tutorial.md', 'utf8'))?.[1];
+  const route = /http:\/\/127\.0\.0\.1:7071(\S+)>/.exec(readFileSync('docs/start/tutorial.md', 'utf8'))?.[1];
   // `dev` runs until its process ends, so the host is started here as that command starts it.
   expect(blocks.at(-1)?.text).toBe('millrace dev\n');
   await follow(blocks.slice(0, -1));

@@ -6,7 +6,7 @@ import { tempFolder } from '../support/stores.ts';
 
 /** The page's fenced blocks, each with the last sentence that leads up to it. */
 export const blocks = [
-  ...readFileSync('docs/tutorial.md', 'utf8').matchAll(/([^\n]*)\n\n```(\w+)\n(.*?)(?=```)/gs),
+  ...readFileSync('docs/start/tutorial.md', 'utf8').matchAll(/([^\n]*)\n\n```(\w+)\n(.*?)(?=```)/gs),
 ].map(([, lead, language, text]) => ({ lead, language, text }));
 
 /** Does what the blocks say, in an empty folder. Gives what the last command printed. */

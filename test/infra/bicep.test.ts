@@ -65,7 +65,7 @@ test('each setting that the code reads is supplied, or is known to need no value
   for (const name of new Set(names)) {
     const isExcused = byAzure.includes(name) || notForAzure.test(name) || optional.test(name);
     expect(name in supplied(), name).toBe(!isExcused);
-    expect(read('docs/settings.md')).toContain(`\`${name}\``);
+    expect(read('docs/reference/settings.md')).toContain(`\`${name}\``);
   }
 });
 

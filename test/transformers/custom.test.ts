@@ -116,9 +116,9 @@ test.each([
 });
 
 test("the manual's examples work as they are printed", async () => {
-  const [share, host] = [...readFileSync('docs/transformers.md', 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(
-    (match) => match[1],
-  );
+  const [share, host] = [
+    ...readFileSync('docs/reference/transformers.md', 'utf8').matchAll(/```ts\n(.*?)```/gs),
+  ].map((match) => match[1]);
   const project = new TestProject({
     'gold/out.yaml': {
       sql: "SELECT * FROM (VALUES (1, 'https://example.com/a'), (3, NULL)) AS t(n, url)",

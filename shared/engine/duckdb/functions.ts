@@ -2,7 +2,7 @@ import { textMacros } from './text-functions.ts';
 
 /**
  * Millrace's own SQL functions, as DuckDB macros. Each exists because the engines differ there, or
- * because DuckDB has no exact form. docs/sql.md lists those that users may rely on.
+ * because DuckDB has no exact form. docs/reference/sql.md lists those that users may rely on.
  */
 const macros = [
   `as_of_date() AS CAST(getvariable('as_of_date') AS DATE)`,

@@ -2,7 +2,7 @@ import { FileRefusedError } from './reading.ts';
 
 const MiB = 2 ** 20;
 
-/** Set above real use: they are there to stop a broken file quickly. docs/files.md lists them. */
+/** Set above real use: they are there to stop a broken file quickly. docs/reference/files.md lists them. */
 export const defaultLimits = {
   fileBytes: 4096 * MiB,
   rowBytes: 8 * MiB,

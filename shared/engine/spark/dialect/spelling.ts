@@ -32,7 +32,7 @@ export function sameInSpark(list: string): Rules {
 }
 
 export function refuse(what: string): never {
-  throw new QueryError(`${what} does not run on Spark. See "Running on Spark" in docs/sql.md.`);
+  throw new QueryError(`${what} does not run on Spark. See "Running on Spark" in docs/reference/sql.md.`);
 }
 
 export function sparkName(identifier: string): string {
