@@ -43,11 +43,11 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
 
   let wake = (): void => {};
   let activity = 0;
-  const stir = (): void => {
+  const noteActivity = (): void => {
     activity++;
     wake();
   };
-  const dispatcher = new Dispatcher(logFor, stir);
+  const dispatcher = new Dispatcher(logFor, noteActivity);
   const watch = new BlobWatch(await openStore(lake, process.env), ofType('blobTrigger'), (fn, data) =>
     dispatcher.fire(fn, data),
   );
@@ -63,7 +63,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
   let waiting: (() => void)[] = [];
   const polling = (async (): Promise<void> => {
     let stamp = '';
-    let trouble = '';
+    let lastError = '';
     while (!isStopping) {
       const [began, before, asking] = [performance.now(), activity, waiting];
       try {
@@ -76,10 +76,10 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
           waiting = waiting.slice(asking.length);
           for (const resolve of asking) resolve();
         }
-        trouble = '';
+        lastError = '';
       } catch (error) {
-        if (messageOf(error) !== trouble) log('host', 'error', messageOf(error));
-        trouble = messageOf(error);
+        if (messageOf(error) !== lastError) log('host', 'error', messageOf(error));
+        lastError = messageOf(error);
       }
       if (activity !== before) continue;
       // A large landing folder is listed less often, so that looking takes a small share of the time.
@@ -98,7 +98,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
     idle: () =>
       new Promise((resolve) => {
         waiting = [...waiting, resolve];
-        stir();
+        noteActivity();
       }),
     followSchedules(): void {
       for (const fn of ofType('timerTrigger'))
@@ -112,7 +112,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
     },
     async stop(): Promise<void> {
       isStopping = true;
-      stir();
+      noteActivity();
       for (const cron of crons) cron.stop();
       server.close();
       server.closeAllConnections();

@@ -27,7 +27,7 @@ export class BlobStore implements Store {
 
   constructor(
     private readonly service: BlobServiceClient,
-    private readonly patienceMs = 15_000,
+    private readonly idleTimeoutMs = 15_000,
   ) {
     const { origin, pathname } = new URL(service.url);
     this.location = origin + pathname.replace(/\/$/, '');
@@ -140,7 +140,7 @@ export class BlobStore implements Store {
         ? blob.uploadData(content, options)
         : blob.uploadFile(content.file, options);
     };
-    const sendSomehow = async (watch: Watch): Promise<unknown> => {
+    const sendWithRecovery = async (watch: Watch): Promise<unknown> => {
       try {
         return await send(watch);
       } catch (error) {
@@ -157,7 +157,7 @@ export class BlobStore implements Store {
         ? content.length
         : ((await stat(content.file).catch(() => undefined))?.size ?? 0);
     const extraMs = Math.min(size, blocks.blockSize * blocks.concurrency) / slowestBytesPerMs;
-    return (await this.request('write', path, refusals, sendSomehow, extraMs)) !== undefined;
+    return (await this.request('write', path, refusals, sendWithRecovery, extraMs)) !== undefined;
   }
 
   /** Undefined if the service answers with one of the expected error codes. */
@@ -169,7 +169,7 @@ export class BlobStore implements Store {
     extraMs = 0,
   ): Promise<T | undefined> {
     const silence = new AbortController();
-    const timer = setTimeout(() => silence.abort(), this.patienceMs + extraMs);
+    const timer = setTimeout(() => silence.abort(), this.idleTimeoutMs + extraMs);
     try {
       return await work({ abortSignal: silence.signal, onProgress: () => void timer.refresh() });
     } catch (error) {

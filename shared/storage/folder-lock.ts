@@ -1,9 +1,9 @@
 /**
  * A lock between processes that is safe to break, so that a killed holder blocks nobody for long.
  *
- * The lock is a folder that holds one folder, the holder's desk. It is taken by a rename, which fails
- * while a desk is inside. The holder's one change is a rename out of its desk or into it. Breaking the
- * lock removes that desk, so a holder that had merely stalled finds its rename fail, and starts again.
+ * The lock is a folder that holds one folder, the holder's work folder. It is taken by a rename, which fails
+ * while a work folder is inside. The holder's one change is a rename out of that folder or into it. Breaking the
+ * lock removes that folder, so a holder that had merely stalled finds its rename fail, and starts again.
  */
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
@@ -16,9 +16,9 @@ const attempts = 10;
 const heldCodes = ['ENOTEMPTY', 'EEXIST', ...(process.platform === 'win32' ? ['EPERM'] : [])];
 
 interface LockedWork<T> {
-  /** Fills the desk before the lock is taken: the place for anything slow. */
-  prepare?(desk: string): Promise<void>;
-  change(desk: string): Promise<T>;
+  /** Fills the work folder before the lock is taken: the place for anything slow. */
+  prepare?(workDir: string): Promise<void>;
+  change(workDir: string): Promise<T>;
 }
 
 export async function withLock<T>(lock: string, work: LockedWork<T>): Promise<T> {

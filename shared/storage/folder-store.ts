@@ -103,9 +103,9 @@ export class FolderStore implements Store {
       };
       if (!(await isWanted())) return false;
       const isDeleted = await withLock(this.lockOf(path), {
-        change: async (desk) => {
+        change: async (workDir) => {
           if (!(await isWanted())) return false;
-          await rename(file, join(desk, 'old'));
+          await rename(file, join(workDir, 'old'));
           return true;
         },
       });
@@ -134,9 +134,9 @@ export class FolderStore implements Store {
     return this.attempt('write', path, async () => {
       const file = await this.makeRoomFor(path);
       const isWritten = await withLock(this.lockOf(path), {
-        prepare: (desk) => stage(content, join(desk, 'new')),
-        change: async (desk) => {
-          const staged = join(desk, 'new');
+        prepare: (workDir) => stage(content, join(workDir, 'new')),
+        change: async (workDir) => {
+          const staged = join(workDir, 'new');
           const old = await statFile(file);
           if (etag !== undefined && (!old || etagOf(old) !== etag)) return false;
           if (old && etagOf(old) === etagOf(await stat(staged, { bigint: true }))) {

@@ -42,11 +42,11 @@ function cachedFiles(store: Store, cacheBytes: number): LocalFiles {
 
   return {
     async borrow<T>(paths: readonly string[], use: (files: string[]) => Promise<T>): Promise<T> {
-      const inTurn = concurrencyLimit(parallelDownloads);
+      const limited = concurrencyLimit(parallelDownloads);
       const loans: CachedFile[] = [];
       try {
         // All are claimed at once, so that making room for one never evicts another.
-        for (const path of paths) loans.push(lend(path, (file) => inTurn(() => download(path, file))));
+        for (const path of paths) loans.push(lend(path, (file) => limited(() => download(path, file))));
         await Promise.all(loans.map(({ filled }) => filled.then(() => cache.shrinkTo(cacheBytes))));
         return await use(loans.map(({ file }) => file));
       } finally {

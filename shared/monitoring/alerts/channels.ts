@@ -5,7 +5,7 @@ import { type Channel, channelFolder } from '../outbox/outbox.ts';
 import { postJson } from '../outbox/post.ts';
 
 /** An alert as it waits in the outbox, and as a plain webhook gets it. */
-const toldSchema = z.object({
+const payloadSchema = z.object({
   id: z.string(),
   kind: z.string(),
   pipeline: z.string(),
@@ -16,12 +16,12 @@ const toldSchema = z.object({
   title: z.string(),
   message: z.string(),
 });
-type Told = z.output<typeof toldSchema>;
+type AlertPayload = z.output<typeof payloadSchema>;
 
 const formats = {
   // Teams throttles above four requests a second.
   teams: { body: teamsMessage, pauseMs: 260 },
-  webhook: { body: (alert: Told): unknown => alert, pauseMs: 0 },
+  webhook: { body: (alert: AlertPayload): unknown => alert, pauseMs: 0 },
 };
 
 /** The webhooks that a pipeline names. A URL is read from its setting at the moment of sending, and stored nowhere. */
@@ -39,7 +39,7 @@ export function alertChannels({ env, lake }: Workspace, pipeline: Pipeline): Cha
         pauseMs,
         send: (message) =>
           postJson(
-            { url, setting, body: body(toldSchema.parse(message)), rejections: [400, 413, 422] },
+            { url, setting, body: body(payloadSchema.parse(message)), rejections: [400, 413, 422] },
             lake.clock,
           ),
       },
@@ -48,7 +48,7 @@ export function alertChannels({ env, lake }: Workspace, pipeline: Pipeline): Cha
 }
 
 /** What a Workflows webhook takes. A TextRun shows no Markdown, so a file's name or a cell cannot become a link. */
-function teamsMessage({ kind, title, message, step, runId, at }: Told): unknown {
+function teamsMessage({ kind, title, message, step, runId, at }: AlertPayload): unknown {
   const line = (text: string, style: object = {}): object => ({
     type: 'RichTextBlock',
     inlines: [{ type: 'TextRun', text, ...style }],

@@ -4,7 +4,7 @@ import type { Lake } from '../../lake/lake.ts';
 import { decodeJson, encodeJson } from '../../storage/store.ts';
 import type { Channel } from './outbox.ts';
 
-/** Longer than any sender keeps its turn, so it runs out only after a crash. */
+/** Longer than any sender holds the lease, so it expires only after a crash. */
 const LEASE_MS = 2 * MINUTE_MS;
 const LONGEST_BACKOFF_MS = 60 * MINUTE_MS;
 

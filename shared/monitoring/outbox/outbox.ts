@@ -48,6 +48,6 @@ export async function enqueue(
   if (channel.lack && lake.store.localPath) return false;
   if (await lake.store.stat(receiptPath(channel, `${id}.json`))) return false;
   await lake.recordFormat();
-  const letter = { queuedAt: lake.clock().getTime(), message };
-  return lake.store.create(`${waitingFolder(channel)}${id}.json`, encodeJson(letter));
+  const queued = { queuedAt: lake.clock().getTime(), message };
+  return lake.store.create(`${waitingFolder(channel)}${id}.json`, encodeJson(queued));
 }

@@ -3,7 +3,7 @@ import { UsageError } from '../../base/errors.ts';
 import { retryAfter, secureUrl } from '../../base/network.ts';
 import type { Reply } from './outbox.ts';
 
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 export interface Post {
   url: string;
@@ -11,7 +11,7 @@ export interface Post {
   setting: string;
   headers?: Record<string, string>;
   body: unknown;
-  /** Statuses that condemn the message. Any other failure may pass, or be fixed by a new setting. */
+  /** Statuses that mean the message will never be accepted. Any other failure may pass, or be fixed by a new setting. */
   rejections: number[];
 }
 
@@ -28,7 +28,7 @@ export async function postJson(
       body: JSON.stringify(body),
       // A redirect would lead past the check of the URL.
       redirect: 'manual',
-      signal: AbortSignal.timeout(PATIENCE_MS),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
     });
   } catch (error) {
     return { kind: 'later', problem: describeFault(error) };
@@ -43,7 +43,7 @@ export async function postJson(
 
 function describeFault(error: unknown): string {
   if (error instanceof UsageError) return `cannot be asked: ${error.message}`;
-  if (error instanceof DOMException) return `did not answer in ${PATIENCE_MS / 1000} seconds.`;
+  if (error instanceof DOMException) return `did not answer in ${TIMEOUT_MS / 1000} seconds.`;
   const { code } = ((error as Error).cause ?? {}) as { code?: string };
   return `could not be reached${code ? ` (${code})` : ''}.`;
 }

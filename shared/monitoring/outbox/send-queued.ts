@@ -16,7 +16,7 @@ const GIVE_UP_DAYS = 7;
 /** A backlog must not hold up a step. The timer sends the rest. */
 const BUDGET_MS = 20_000;
 
-const letterSchema = z.object({ queuedAt: z.number(), message: z.unknown() });
+const queuedSchema = z.object({ queuedAt: z.number(), message: z.unknown() });
 
 /** Sends what waits for a pipeline's services, oldest first. What goes wrong comes back as warnings. */
 export async function sendQueued(workspace: Workspace, pipeline: Pipeline): Promise<string[]> {
@@ -35,11 +35,11 @@ export async function sendQueued(workspace: Workspace, pipeline: Pipeline): Prom
 
 async function drain(lake: Lake, channel: Channel, warn: (problem: string) => void): Promise<void> {
   const deadline = performance.now() + BUDGET_MS;
-  // Listed again after each turn, for what others queued meanwhile and had to leave.
+  // Listed again after each lease: another instance may have queued a message while this one held it.
   while (performance.now() < deadline) {
     const waiting = await lake.store.list(waitingFolder(channel));
-    const turn = waiting.length > 0 && (await acquireLease(lake, channel));
-    if (!turn) return;
+    const lease = waiting.length > 0 && (await acquireLease(lake, channel));
+    if (!lease) return;
     const paths = waiting.sort((a, b) => a.modifiedAt - b.modifiedAt).map(({ path }) => path);
     for (const batch of channel.coalesces ? [paths] : paths.map((path) => [path])) {
       if (performance.now() > deadline) break;
@@ -47,25 +47,25 @@ async function drain(lake: Lake, channel: Channel, warn: (problem: string) => vo
       const reply = await deliver(lake, channel, batch);
       if (reply.kind === 'rejected') warn(`${reply.problem} The message is dropped.`);
       if (reply.kind !== 'later') continue;
-      const next = await turn.backOff(reply.waitMs);
+      const next = await lease.backOff(reply.waitMs);
       return warn(`${reply.problem} It will be tried again after ${next.toISOString()}.`);
     }
-    await turn.end();
+    await lease.end();
   }
 }
 
 /** Sends the last of these messages, which stands for all of them. A crash before its receipt sends it again. */
 async function deliver(lake: Lake, channel: Channel, paths: string[]): Promise<Reply> {
   const receipt = (path: string): string => receiptPath(channel, posix.basename(path));
-  let letter: z.output<typeof letterSchema> | undefined;
+  let queued: z.output<typeof queuedSchema> | undefined;
   for (const path of paths.toReversed()) {
-    if (!letter && !(await lake.store.stat(receipt(path))))
-      letter = await readRecord(lake.store, path, letterSchema);
+    if (!queued && !(await lake.store.stat(receipt(path))))
+      queued = await readRecord(lake.store, path, queuedSchema);
   }
   let reply: Reply = { kind: 'taken' };
-  if (letter && lake.clock().getTime() - letter.queuedAt > GIVE_UP_DAYS * DAY_MS)
+  if (queued && lake.clock().getTime() - queued.queuedAt > GIVE_UP_DAYS * DAY_MS)
     reply = { kind: 'rejected', problem: `did not take a message in ${GIVE_UP_DAYS} days.` };
-  else if (letter) reply = await channel.send(letter.message);
+  else if (queued) reply = await channel.send(queued.message);
   for (const path of reply.kind === 'later' ? [] : paths) {
     await lake.store.create(receipt(path), encodeJson({ ...reply, at: lake.clock() }));
     await lake.store.delete(path);
