@@ -13,8 +13,11 @@ export class NotFoundError extends UsageError {}
 /** The work cannot be done with this data or on this machine. Trying again changes nothing. */
 export class WorkError extends MillraceError {}
 
-/** Storage, or another service that the work needs, did not answer. Trying again may succeed. */
+/** Storage, or another service that the work needs, failed. Trying again may succeed. */
 export class StorageError extends MillraceError {}
+
+/** A service is busy or out of reach. That says nothing about the work, so it uses up none of a step's retries. */
+export class OutageError extends StorageError {}
 
 /** Work ran past its time limit, and was stopped. That says nothing about the data. */
 export class TimeLimitError extends MillraceError {}

@@ -27,13 +27,14 @@ function tieBreak(second: number, metadata: BlobFacts['metadata']): number {
   return Number.isNaN(ahead) ? 0 : Math.min(999, Math.max(0, 500 + (500 * ahead) / skewMs));
 }
 
+/** With a hierarchical namespace, a directory is listed as a blob with no bytes. */
+export function isDirectory(facts: BlobFacts): boolean {
+  return facts.ResourceType === 'directory' || facts.metadata?.hdi_isfolder?.toLowerCase() === 'true';
+}
+
 /** Undefined for what is not a whole file: a directory, or the target of an unfinished copy. */
 export function blobEntry(path: string, facts: BlobFacts): Entry | undefined {
-  const isDirectory =
-    path.endsWith('/') ||
-    facts.ResourceType === 'directory' ||
-    facts.metadata?.hdi_isfolder?.toLowerCase() === 'true';
-  if (isDirectory || facts.copyStatus === 'pending') return undefined;
+  if (path.endsWith('/') || isDirectory(facts) || facts.copyStatus === 'pending') return undefined;
   const second = Math.floor((facts.lastModified?.getTime() ?? 0) / 1000) * 1000;
   return {
     path,

@@ -17,6 +17,16 @@ export function isBlobError(error: unknown, ...codes: string[]): boolean {
   return codes.includes(codeOf(error));
 }
 
+const networkCodes =
+  /^(REQUEST_SEND_ERROR|ECONN(REFUSED|RESET|ABORTED)|ETIMEDOUT|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ERR_STREAM_PREMATURE_CLOSE)$/;
+
+/** The service was busy, broken or out of reach, whatever it was asked. */
+export function isOutage(error: unknown): boolean {
+  const { statusCode } = (error ?? {}) as ServiceError;
+  if (statusCode === undefined) return networkCodes.test(codeOf(error));
+  return statusCode >= 500 || statusCode === 408 || statusCode === 429;
+}
+
 /** Why a request failed. The SDK's own errors carry the request, and with it the key or the signature. */
 export function reasonFor(error: unknown): string {
   const { statusCode } = (error ?? {}) as ServiceError;

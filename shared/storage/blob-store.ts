@@ -1,12 +1,13 @@
 import { createWriteStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { posix } from 'node:path';
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { BlobRequestConditions, BlobServiceClient, BlockBlobClient } from '@azure/storage-blob';
-import { MillraceError, StorageError, UsageError } from '../base/errors.ts';
-import { blobEntry, writeMetadata } from './blob-entry.ts';
-import { isBlobError, reasonFor } from './blob-errors.ts';
+import { MillraceError, OutageError, StorageError, UsageError } from '../base/errors.ts';
+import { type BlobFacts, blobEntry, isDirectory, writeMetadata } from './blob-entry.ts';
+import { isBlobError, isOutage, reasonFor } from './blob-errors.ts';
 import { byPath, folderParts, pathParts } from './paths.ts';
 import type { Content, Entry, Store } from './store.ts';
 
@@ -54,17 +55,11 @@ export class BlobStore implements Store {
   }
 
   async list(folder: string): Promise<Entry[]> {
-    const [container, ...rest] = folderParts(folder);
-    if (!container) return (await Promise.all(containers.map((name) => this.list(`${name}/`)))).flat();
+    if (folder === '') return (await Promise.all(containers.map((name) => this.list(`${name}/`)))).flat();
     const entries: Entry[] = [];
-    await this.request('list', folder, missing, async ({ abortSignal, onProgress }) => {
-      const prefix = rest.map((part) => `${part}/`).join('');
-      const options = { prefix, includeMetadata: true, includeCopy: true, abortSignal };
-      for await (const blob of this.service.getContainerClient(container).listBlobsFlat(options)) {
-        onProgress();
-        const entry = blobEntry(`${container}/${blob.name}`, { ...blob.properties, metadata: blob.metadata });
-        if (entry) entries.push(entry);
-      }
+    await this.eachBlob(folder, (path, facts) => {
+      const entry = blobEntry(path, facts);
+      if (entry) entries.push(entry);
     });
     return entries.sort(byPath);
   }
@@ -83,7 +78,8 @@ export class BlobStore implements Store {
 
   async delete(path: string, etag?: string): Promise<boolean> {
     const conditions = etag === undefined ? {} : { ifMatch: `"${etag}"` };
-    const reply = await this.request('delete', path, ['ConditionNotMet', ...missing], ({ abortSignal }) =>
+    const refusals = ['ConditionNotMet', 'OperationNotSupportedOnDirectory', ...missing];
+    const reply = await this.request('delete', path, refusals, ({ abortSignal }) =>
       this.blob(path).delete({ abortSignal, conditions, deleteSnapshots: 'include' }),
     );
     return reply !== undefined;
@@ -94,21 +90,51 @@ export class BlobStore implements Store {
       const options = { abortSignal, onProgress, intervalInMs: 250, metadata: writeMetadata() };
       await (await this.blob(to).beginCopyFromURL(this.blob(from).url, options)).pollUntilDone();
     });
-    await this.delete(from);
+    // The file is in place, so a copy that is left behind must not fail the commit that will name it.
+    await this.delete(from).catch(() => {});
   }
 
   async deleteFolder(folder: string): Promise<void> {
-    const { containerName, name } = this.blob(folder.replace(/\/$/, ''));
-    const names = [name];
+    const files: string[] = [];
+    const directories: string[] = [];
+    await this.eachBlob(folder, (path, facts) => (isDirectory(facts) ? directories : files).push(path));
+    for (const path of files) await this.delete(path);
+    // A file may have the folder's name, and a container is never deleted.
+    const own = folder.replace(/\/$/, '');
+    if (own.includes('/') && !(await this.stat(own))) directories.push(own);
+    await this.deleteDirectories(directories);
+  }
+
+  async pruneFolders(folder: string, before: number): Promise<void> {
+    const old: string[] = [];
+    const inUse = new Set<string>();
+    await this.eachBlob(folder, (path, facts) => {
+      if (isDirectory(facts) && (facts.lastModified?.getTime() ?? 0) < before) old.push(path);
+      else for (let at = posix.dirname(path); at !== '.'; at = posix.dirname(at)) inUse.add(at);
+    });
+    await this.deleteDirectories(old.filter((path) => !inUse.has(path)));
+  }
+
+  /** Children first, as a directory goes only once it is empty. One that has gained a file since stays. */
+  private async deleteDirectories(paths: string[]): Promise<void> {
+    for (const path of paths.sort().reverse()) {
+      // Azure refuses the option deleteSnapshots on a directory.
+      await this.request('delete', path, ['DirectoryIsNotEmpty', ...missing], ({ abortSignal }) =>
+        this.blob(path).delete({ abortSignal }),
+      );
+    }
+  }
+
+  private async eachBlob(folder: string, visit: (path: string, facts: BlobFacts) => void): Promise<void> {
+    const [container = '', ...rest] = folderParts(folder);
     await this.request('list', folder, missing, async ({ abortSignal, onProgress }) => {
-      const container = this.service.getContainerClient(containerName);
-      for await (const blob of container.listBlobsFlat({ prefix: `${name}/`, abortSignal })) {
+      const prefix = rest.map((part) => `${part}/`).join('');
+      const options = { prefix, includeMetadata: true, includeCopy: true, abortSignal };
+      for await (const blob of this.service.getContainerClient(container).listBlobsFlat(options)) {
         onProgress();
-        names.push(blob.name);
+        visit(`${container}/${blob.name}`, { ...blob.properties, metadata: blob.metadata });
       }
     });
-    // With a hierarchical namespace a directory is a blob too, and goes only once it is empty.
-    for (const each of names.sort().reverse()) await this.delete(`${containerName}/${each}`);
   }
 
   private read<T>(
@@ -176,7 +202,8 @@ export class BlobStore implements Store {
       if (isBlobError(error, ...expected)) return undefined;
       if (error instanceof MillraceError) throw error;
       const reason = silence.signal.aborted ? 'it did not answer in time' : reasonFor(error);
-      throw new StorageError(`Could not ${verb} ${path} in ${this.location}: ${reason}`);
+      const Fault = silence.signal.aborted || isOutage(error) ? OutageError : StorageError;
+      throw new Fault(`Could not ${verb} ${path} in ${this.location}: ${reason}`);
     } finally {
       clearTimeout(timer);
     }

@@ -43,11 +43,17 @@ export interface Store {
   /** Deletes, if an ETag is given only while the path has it. False if nothing was deleted. */
   delete(path: string, etag?: string): Promise<boolean>;
 
-  /** Gives a file a path that nobody else uses, in the same top folder. Its bytes stay in the store. */
+  /** Gives a scratch file a path that nobody else uses, in the same top folder. A fault may leave the old one too. */
   move(from: string, to: string): Promise<void>;
 
   /** Deletes a folder (given with its final `/`) and all that is in it. Not atomic. */
   deleteFolder(folder: string): Promise<void>;
+
+  /**
+   * Deletes the directories below a folder that hold no file, and were last changed before a time. Present
+   * where directories outlive their files and each costs a line of every listing: a hierarchical account.
+   */
+  pruneFolders?(folder: string, before: number): Promise<void>;
 
   /** Copies to a file on this machine, and returns the entry of the very bytes that were copied. */
   download(path: string, toFile: string): Promise<Entry | undefined>;

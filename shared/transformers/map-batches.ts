@@ -55,7 +55,8 @@ export async function mapBatches(context: TransformerContext, lake: Lake, work: 
     });
     return `SELECT * FROM ${context.use(result)}`;
   } finally {
-    await Promise.all([...inputs, ...outputs].map((path) => lake.store.delete(path)));
+    // Clean-up must not fail the work, or hide the error that did.
+    await lake.store.deleteFolder(`${root}/`).catch(() => {});
   }
 }
 

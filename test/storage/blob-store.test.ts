@@ -2,7 +2,7 @@ import { createServer, type RequestListener } from 'node:http';
 import { inspect } from 'node:util';
 import { BlobServiceClient } from '@azure/storage-blob';
 import { expect, test } from 'vitest';
-import { StorageError } from '../../shared/base/errors.ts';
+import { OutageError, StorageError } from '../../shared/base/errors.ts';
 import { blobEntry } from '../../shared/storage/blob-entry.ts';
 import { BlobStore } from '../../shared/storage/blob-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
@@ -14,9 +14,10 @@ async function serve(listener: RequestListener): Promise<string> {
   return `http://127.0.0.1:${port}/account?sv=1&sig=SECRET`;
 }
 
-async function expectFault(work: Promise<unknown>, cause: RegExp) {
+async function expectFault(work: Promise<unknown>, cause: RegExp, isOutage = false) {
   const error = await work.catch((thrown) => thrown);
   expect(error).toBeInstanceOf(StorageError);
+  expect(error instanceof OutageError).toBe(isOutage);
   expect(inspect(error, { depth: 10 })).toMatch(cause);
   expect(inspect(error, { depth: 10 })).not.toContain('SECRET');
 }
@@ -56,10 +57,19 @@ test.each([
   await expectFault(store.stat('control/x'), cause);
 });
 
+test.each([
+  [503, 'ServerBusy'],
+  [500, 'OperationTimedOut'],
+])('%i %s is an outage', async (status, code) => {
+  const url = await serve((_, response) => response.writeHead(status, { 'x-ms-error-code': code }).end());
+  const store = new BlobStore(new BlobServiceClient(url, undefined, { retryOptions: { maxTries: 1 } }));
+  await expectFault(store.put('control/x', Buffer.from('x')), new RegExp(code), true);
+});
+
 test('dropped connections end in a fault that holds no secret', async () => {
   const store = await openStore(await serve((request) => request.socket.destroy()), {});
   expect(store.location).not.toContain('SECRET');
-  await expectFault(store.get('control/x'), /Could not read control\/x in http/);
+  await expectFault(store.get('control/x'), /Could not read control\/x in http/, true);
 });
 
 test.each<[string, RequestListener]>([
@@ -70,7 +80,7 @@ test.each<[string, RequestListener]>([
   ],
 ])('storage that falls silent %s is given up on', async (_, listener) => {
   const store = new BlobStore(new BlobServiceClient(await serve(listener)), 150);
-  await expectFault(store.get('control/x'), /did not answer in time/);
+  await expectFault(store.get('control/x'), /did not answer in time/, true);
 });
 
 test.each([-300_000, -3, 0, 990, 300_000])(

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { StorageError, UsageError } from '../../shared/base/errors.ts';
 import type { Store } from '../../shared/storage/store.ts';
-import { onEveryStore, tempFolder } from '../support/stores.ts';
+import { onEveryStore, onHierarchicalAccount, tempFolder } from '../support/stores.ts';
 
 const bytes = (text: string) => Buffer.from(text);
 const text = (content?: Uint8Array) => content && Buffer.from(content).toString();
@@ -13,7 +13,10 @@ const etagOf = async (store: Store, path: string) => (await store.stat(path))?.e
 const paths = async (store: Store, folder: string) => (await store.list(folder)).map(({ path }) => path);
 const ten = [...Array(10).keys()];
 
-onEveryStore((emptyStore) => {
+onEveryStore(contract);
+onHierarchicalAccount(contract);
+
+function contract(emptyStore: () => Promise<Store>) {
   test('a missing file is a result, before and after its top folder exists', async () => {
     const store = await emptyStore();
     for (const _ of ['before', 'after']) {
@@ -157,6 +160,7 @@ onEveryStore((emptyStore) => {
     expect(await store.stat('tables/a/1/x')).toBeUndefined();
     await store.deleteFolder('tables/a/');
     await store.deleteFolder('tables/none/');
+    expect(await store.delete('tables/b')).toBe(false);
     expect((await store.list('tables/')).map(({ path }) => path)).toEqual(['tables/ab', 'tables/b/k=%20/x']);
     expect(await read(store, 'tables/b/k=%20/x')).toBe('tables/a/1/x');
     await expect(store.move('tables/a/1/x', 'tables/c')).rejects.toThrow(StorageError);
@@ -170,4 +174,4 @@ onEveryStore((emptyStore) => {
     }
     await expect(store.list('landing/../../')).rejects.toThrow(UsageError);
   });
-});
+}

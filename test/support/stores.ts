@@ -7,6 +7,7 @@ import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import { type Azurite, startAzurite } from './azurite.ts';
+import { HierarchicalAccount } from './hierarchical-account.ts';
 
 /** A folder that goes when the running test ends. */
 export function tempFolder(): string {
@@ -31,6 +32,23 @@ export function onEveryStore(declare: (emptyStore: () => Promise<Store>) => void
       for await (const { name } of service.listContainers()) await service.deleteContainer(name);
       return openStore(azurite.connectionString, {});
     });
+  });
+}
+
+/** Declares tests for an account with a hierarchical namespace, which is what the deployment makes. */
+export function onHierarchicalAccount(
+  declare: (emptyStore: () => Promise<Store>, account: () => HierarchicalAccount) => void,
+): void {
+  describe('on a hierarchical account', () => {
+    let account: HierarchicalAccount;
+    beforeAll(async () => {
+      account = await HierarchicalAccount.start();
+    });
+    afterAll(() => account.stop());
+    declare(
+      () => account.emptyStore(),
+      () => account,
+    );
   });
 }
 

@@ -1,5 +1,5 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import { StorageError } from '../../base/errors.ts';
+import { OutageError, StorageError } from '../../base/errors.ts';
 import { QueryError } from '../engine.ts';
 import type { Endpoint } from './endpoint.ts';
 import { errorInfo } from './protocol.ts';
@@ -23,7 +23,9 @@ export function toMillraceError(error: unknown, { address, token }: Endpoint): u
     /^(0A|2[12]|P0|42)/.test(state) || /(Parse|Analysis)Exception$/.test(info?.reason ?? '');
   // A missing file or a missing right is no fault of the query, and may pass.
   if (blamesQuery && state !== '42K03' && state !== '42501') return new QueryError(`Spark says: ${reason}`);
-  return new StorageError(`Spark at ${address} ${info ? 'failed' : 'did not answer'}: ${reason}`);
+  if (info) return new StorageError(`Spark at ${address} failed: ${reason}`);
+  const Fault = code === status.UNAVAILABLE ? OutageError : StorageError;
+  return new Fault(`Spark at ${address} did not answer: ${reason}`);
 }
 
 function isServiceError(error: unknown): error is ServiceError {

@@ -44,12 +44,17 @@ export class Scratch {
     return (await this.store.list(`${folder}/`)).filter(({ path }) => /\/part-[^/]*\.parquet$/.test(path));
   }
 
+  /** Never throws: what cannot be deleted now is swept later, and must not fail a commit. */
   async clear(): Promise<void> {
-    if (this.folders > 0) await this.store.deleteFolder(`${this.root}/`);
+    if (this.folders > 0) await this.store.deleteFolder(`${this.root}/`).catch(() => {});
   }
 
-  /** Removes what killed runs left behind. */
-  async sweep(): Promise<void> {
+  /** Removes what killed runs left behind. Never throws. */
+  sweep(): Promise<void> {
+    return this.deleteAbandoned().catch(() => {});
+  }
+
+  private async deleteAbandoned(): Promise<void> {
     const newest = new Map<string, number>();
     for (const { path, modifiedAt } of await this.store.list(`${SCRATCH}/`)) {
       const folder = `${path.split('/', 3).join('/')}/`;

@@ -70,8 +70,7 @@ export class SparkEngine implements Engine {
 
   close(): Promise<void> {
     openEngines.delete(this);
-    // What cannot be cleared now is swept later, and is no reason to fail work that is done.
-    this.closed ??= this.parts.session.close().then(() => this.parts.scratch.clear().catch(() => {}));
+    this.closed ??= this.parts.session.close().then(() => this.parts.scratch.clear());
     return this.closed;
   }
 

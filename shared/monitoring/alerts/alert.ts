@@ -29,7 +29,13 @@ export async function raiseAlert(
   const characters = [...alert.message];
   const message =
     characters.length > LONGEST_MESSAGE ? `${characters.slice(0, LONGEST_MESSAGE).join('')}…` : alert.message;
-  const payload = { id, pipeline: pipeline.name, ...alert, message, at: workspace.lake.clock().toISOString() };
+  const payload = {
+    id,
+    pipeline: pipeline.name,
+    ...alert,
+    message,
+    at: workspace.lake.clock().toISOString(),
+  };
   let isNews = false;
   for (const channel of alertChannels(workspace, pipeline))
     isNews = (await enqueue(workspace, channel, id, payload)) || isNews;
