@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import type { Project } from '../shared/catalog/project.ts';
+import { branchLocation } from '../shared/storage/branches.ts';
 import { lakeOf } from '../shared/storage/lake-address.ts';
 import { newTempFolder } from '../shared/storage/temp-folder.ts';
 import { Workspace } from '../shared/workspace.ts';
@@ -9,6 +10,14 @@ import { showProgress } from './output/terminal.ts';
 export interface LocationFlags {
   project: string;
   lake?: string;
+  /** Only some commands take this one. */
+  branch?: string;
+}
+
+/** The lake that a command works on, or its branch. */
+export function locationOf(where: LocationFlags): string {
+  const lake = lakeOf(where, process.env);
+  return where.branch === undefined ? lake : branchLocation(where.project, where.branch, lake);
 }
 
 export function withWorkspace<T>(
@@ -19,7 +28,7 @@ export function withWorkspace<T>(
   return Workspace.use(
     {
       project: loaded ?? where.project,
-      lake: lakeOf(where, process.env),
+      lake: locationOf(where),
       env: process.env,
       onProgress: showProgress,
     },

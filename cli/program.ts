@@ -1,11 +1,14 @@
 import { Command } from 'commander';
 import { packageVersion } from './package-root.ts';
 import { addAuthoringCommands } from './program/authoring.ts';
+import { addChangingCommands } from './program/changing.ts';
 import { addDeliveringCommands } from './program/delivering.ts';
 import { addInspectingCommands } from './program/inspecting.ts';
 import { addOperatingCommands } from './program/operating.ts';
 import type { AddCommand } from './program/options.ts';
 import { addRunningCommands } from './program/running.ts';
+
+const onBranches = ['drop', 'run', 'query', 'status', 'trace', 'dev'];
 
 /** Every command with its flags. `onExit` is told the exit code of the one that ran. */
 export function createProgram(onExit: (code: number) => void): Command {
@@ -25,8 +28,11 @@ export function createProgram(onExit: (code: number) => void): Command {
 
   addAuthoringCommands(command);
   addRunningCommands(command);
+  addChangingCommands(command);
   addInspectingCommands(command);
   addOperatingCommands(command);
   addDeliveringCommands(command);
+  for (const each of program.commands.filter((command) => onBranches.includes(command.name())))
+    each.option('--branch <name>', 'work on this branch of the lake, which is made at first use');
   return program;
 }

@@ -1,4 +1,5 @@
 import { type Clock, systemClock } from './base/clock.ts';
+import { UsageError } from './base/errors.ts';
 import { type Environment, workerCount } from './base/settings.ts';
 import { loadProject, type Pipeline, type Project } from './catalog/project.ts';
 import { buildGraph } from './compiler/build-graph.ts';
@@ -10,6 +11,7 @@ import type { Engine } from './engine/engine.ts';
 import { openSpark } from './engine/spark/open.ts';
 import { Lake } from './lake/lake.ts';
 import { openStore } from './storage/open-store.ts';
+import { OverlayStore } from './storage/overlay-store.ts';
 import type { Store } from './storage/store.ts';
 import { builtIn, loadTransformers } from './transformers/registry.ts';
 import type { Transformer } from './transformers/transformer.ts';
@@ -68,6 +70,11 @@ export class Workspace {
     }
   }
 
+  /** Work on a branch reaches nothing outside it: no alert, no Power BI model and no outside sink. */
+  get isBranch(): boolean {
+    return this.lake.store instanceof OverlayStore;
+  }
+
   /** The embedded engine, and the DuckDB under it, which also parses SQL and reads files. */
   embedded(): Promise<{ duckdb: DuckDb; engine: DuckDbEngine }> {
     this.started ??= (
@@ -89,6 +96,10 @@ export class Workspace {
 
   /** Throws if no Spark is configured. It connects with the first query. */
   spark(): Promise<Engine> {
+    if (this.isBranch)
+      throw new UsageError(
+        'Spark cannot see a branch, whose files are on this machine. A branch runs on DuckDB.',
+      );
     this.remote ??= this.embedded().then(({ duckdb, engine }) =>
       openSpark({
         env: this.env,

@@ -1,9 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { allFeeds } from '../../shared/catalog/project.ts';
 import { landingFolder } from '../../shared/lake/landing.ts';
-import { lakeOf } from '../../shared/storage/lake-address.ts';
 import { startHost } from '../host/local-host.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, locationOf, withWorkspace } from '../open.ts';
 import { logLine, print } from '../output/terminal.ts';
 import { projectEntry } from '../project/entry.ts';
 
@@ -18,7 +17,7 @@ export default function dev(options: LocationFlags & { port: number }): Promise<
     }
     const { url, followSchedules } = await startHost({
       project: workspace.project.dir,
-      lake: lakeOf(options, process.env),
+      lake: locationOf(options),
       port: options.port,
       log: logLine,
       entry: projectEntry(workspace.project.dir),
@@ -27,5 +26,6 @@ export default function dev(options: LocationFlags & { port: number }): Promise<
     print(`Listening on ${url}`);
     print(`The console is at ${url}/api/console`);
     print(`Watching landing/<source>/ in ${store.location}. Stop with Ctrl+C.`);
+    if (options.branch) print(`Add files with "millrace drop SOURCE FILE --branch ${options.branch}".`);
   });
 }

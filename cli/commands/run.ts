@@ -16,12 +16,12 @@ interface Flags extends LocationFlags, RunOptions {
 
 export default async function run(
   pipeline: string | undefined,
-  { project, lake, dryRun, json, ...options }: Flags,
+  { project, lake, branch, dryRun, json, ...options }: Flags,
 ): Promise<number> {
   requireAsOf(options.asOf);
   // The run before may have been killed with its work done, and then this one needs no scratch of its own.
   clearAbandonedFolders();
-  return withWorkspace({ project, lake }, async (workspace) => {
+  return withWorkspace({ project, lake, branch }, async (workspace) => {
     // A missing setting is a wrong call, to be told before any work is done.
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
     const reports = await runPipelines(workspace, pipeline, { ...options, dryRun });

@@ -18,7 +18,7 @@ export function scaffold(dir: string): void {
   for (const folder of ['pipelines', '.vscode']) mkdirSync(join(dir, folder), { recursive: true });
   writeSchemas(dir);
   add('.vscode/settings.json', editorSettings());
-  add('.gitignore', 'node_modules/\n.lake/\n.bundle/\n.azure/\n');
+  add('.gitignore', 'node_modules/\n.lake/\n.branches/\n.bundle/\n.azure/\n');
   if (dir === packageRoot) return;
 
   const isNewApp = !existsSync(join(dir, 'host.json'));

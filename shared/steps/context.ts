@@ -13,6 +13,8 @@ export interface PlanOptions {
   dryRun?: boolean;
   /** Work done as of this date or a later one is not made stale by the date alone. */
   currentFrom?: string;
+  /** Take in no new file and poll no remote source. Earlier deliveries are still read again where a definition changed. */
+  loadedOnly?: boolean;
 }
 
 /** What every step works with. Ingest needs no more, so a mistake in some query never keeps a file out. */

@@ -42,14 +42,14 @@ export async function runSteps(
 export async function runPipelines(
   workspace: Workspace,
   name: string | undefined,
-  { dryRun, ...options }: RunOptions & Pick<PlanOptions, 'dryRun'> = {},
+  { dryRun, loadedOnly, ...options }: RunOptions & Pick<PlanOptions, 'dryRun' | 'loadedOnly'> = {},
 ): Promise<RunReport[]> {
   const chosen = name === undefined ? undefined : findPipeline(workspace.project, name);
   const graph = await workspace.graph(chosen);
   const reports: RunReport[] = [];
   const changing: Run['stopped'] = {};
   for (const pipeline of chosen ? [chosen] : graph.pipelines.map(({ pipeline }) => pipeline)) {
-    const report = await runPipeline(workspace, pipeline, options, { dryRun }, changing);
+    const report = await runPipeline(workspace, pipeline, options, { dryRun, loadedOnly }, changing);
     reports.push(report);
     // A dry run makes no release, so its dependants are told what one would change.
     const planned = report.outcomes.filter(({ status }) => status === 'planned').map(({ table }) => table);

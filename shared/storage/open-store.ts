@@ -1,6 +1,7 @@
 import type { BlobServiceClient } from '@azure/storage-blob';
 import { UsageError } from '../base/errors.ts';
 import type { Environment } from '../base/settings.ts';
+import { openBranch, parseBranchLocation } from './branches.ts';
 import { FolderStore } from './folder-store.ts';
 import { type LakeAddress, lakeAddress } from './lake-address.ts';
 import type { Store } from './store.ts';
@@ -8,8 +9,10 @@ import type { Store } from './store.ts';
 /** The SDK's own pauses begin at four seconds. */
 const options = { retryOptions: { maxTries: 4, retryDelayInMs: 400, maxRetryDelayInMs: 2000 } };
 
-/** Opens a folder, a connection string or an account URL. Sends no request. */
+/** Opens a folder, a connection string or an account URL. Sends no request, unless it makes a branch. */
 export async function openStore(location: string, env: Environment): Promise<Store> {
+  const branch = parseBranchLocation(location);
+  if (branch) return openBranch(branch.dir, await openStore(branch.lake, env));
   const address = lakeAddress(location, env);
   if (address.kind === 'folder') return new FolderStore(address.dir);
   const { BlobStore } = await import('./blob-store.ts');

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { StorageError, UsageError } from '../../shared/base/errors.ts';
+import { openBranch } from '../../shared/storage/branches.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import { onEveryStore, onHierarchicalAccount, tempFolder } from '../support/stores.ts';
 
@@ -13,7 +14,11 @@ const etagOf = async (store: Store, path: string) => (await store.stat(path))?.e
 const paths = async (store: Store, folder: string) => (await store.list(folder)).map(({ path }) => path);
 const ten = [...Array(10).keys()];
 
-onEveryStore(contract);
+onEveryStore((emptyStore) => {
+  contract(emptyStore);
+  describe('through a branch', () =>
+    contract(async () => openBranch(join(tempFolder(), 'try'), await emptyStore())));
+});
 onHierarchicalAccount(contract);
 
 function contract(emptyStore: () => Promise<Store>) {

@@ -25,7 +25,8 @@ const formats = {
 };
 
 /** The webhooks that a pipeline names. A URL is read from its setting at the moment of sending, and stored nowhere. */
-export function alertChannels({ env, lake }: Workspace, pipeline: Pipeline): Channel[] {
+export function alertChannels({ env, lake, isBranch }: Workspace, pipeline: Pipeline): Channel[] {
+  if (isBranch) return [];
   return (['teams', 'webhook'] as const).flatMap((name): Channel[] => {
     const setting = pipeline.settings.alerts[name];
     if (!setting) return [];

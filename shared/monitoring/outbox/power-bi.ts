@@ -8,9 +8,9 @@ const SERVICE = 'https://api.powerbi.com';
 const SCOPE = 'https://analysis.windows.net/powerbi/api/.default';
 
 /** The pipeline's semantic model, if it names one. A person's own login is never used: a trial must refresh nothing. */
-export function refreshChannels({ env, lake }: Workspace, pipeline: Pipeline): Channel[] {
+export function refreshChannels({ env, lake, isBranch }: Workspace, pipeline: Pipeline): Channel[] {
   const model = pipeline.settings.power_bi;
-  if (!model) return [];
+  if (!model || isBranch) return [];
   const service = (env.MILLRACE_POWER_BI_URL || SERVICE).replace(/\/+$/, '');
   const url = `${service}/v1.0/myorg/groups/${model.workspace}/datasets/${model.dataset}/refreshes`;
 

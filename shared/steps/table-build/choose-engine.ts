@@ -1,8 +1,8 @@
 import type { PipelineSettings } from '../../catalog/pipeline-settings.ts';
 import type { RunContext, StepContext, WorkContext } from '../context.ts';
 
-export function engineChoice({ run, pipeline }: RunContext): PipelineSettings['engine'] {
-  return run.options.engine ?? pipeline.settings.engine;
+export function engineChoice({ run, pipeline, workspace }: RunContext): PipelineSettings['engine'] {
+  return run.options.engine ?? (workspace.isBranch ? 'duckdb' : pipeline.settings.engine);
 }
 
 export async function withEmbedded(context: StepContext): Promise<WorkContext> {

@@ -19,7 +19,7 @@ import { attempt } from './attempt.ts';
  */
 export async function syncExternalSink(context: StepContext, node: TableNode): Promise<TableOutcome[]> {
   const { lake, workspace } = context;
-  if (node.kind !== 'job' || node.job.sink.path === undefined) return [];
+  if (node.kind !== 'job' || node.job.sink.path === undefined || workspace.isBranch) return [];
   const { table, job } = node;
   const { path = '', type, mode } = job.sink;
   const snapshot = await lake.table(table).latest();
