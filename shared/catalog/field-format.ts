@@ -9,7 +9,7 @@ export const numberFormats = new Map<string | undefined, '.' | ','>([
 ]);
 
 /** Formats that write a moment as a number. */
-export const countFormats = [
+export const epochFormats = [
   'unix_seconds',
   'unix_millis',
   'unix_micros',
@@ -35,10 +35,10 @@ export function formatProblem({ type, format }: Field): string | undefined {
   if (isNumeric(type)) {
     return numberFormats.has(format) ? undefined : 'the format of a number is "1,234.56" or "1.234,56"';
   }
-  if (countFormats.includes(format)) return undefined;
+  if (epochFormats.includes(format)) return undefined;
   const compiled = compileDateFormat(format);
   if (!('problem' in compiled)) return undefined;
   return format.includes('%')
     ? `the format "${format}" cannot be used: ${compiled.problem}`
-    : `the format of a ${type} is a pattern such as "%d/%m/%Y %H:%M", or one of ${countFormats.join(', ')}`;
+    : `the format of a ${type} is a pattern such as "%d/%m/%Y %H:%M", or one of ${epochFormats.join(', ')}`;
 }

@@ -10,7 +10,7 @@ import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
 import { typedValue } from './typing/typed-value.ts';
 
 /**
- * SQL that types and judges rows of text, from a table with bronze's columns. It gives the source's
+ * SQL that types and validates rows of text, from a table with bronze's columns. It gives the source's
  * fields, the lineage columns, and:
  * - `_reason`: why the row is bound for quarantine, or null;
  * - `_malformed`: its cells did not line up with the header;
@@ -20,7 +20,7 @@ import { typedValue } from './typing/typed-value.ts';
 export function validateRowsSql(source: Source, deliveries: Delivery[], from: string): string {
   const typed = groupByReading(source, deliveries).map((group) => typedSql(source, group, from));
   const isKey = (field: Field): boolean => source.key.some((key) => sameName(key, field.name));
-  const missing = source.fields.flatMap((field): Fault[] => {
+  const missing = source.fields.flatMap((field): RejectReason[] => {
     const [isNull, reason] = [`${name(field.name)} IS NULL`, `${field.name} is required`];
     if (field.required || isKey(field)) return [{ when: isNull, reason }];
     const { typeField = '', requiredIn = [] } = field.member ?? {};
@@ -30,9 +30,9 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
   });
   const checks = source.checks.filter((check) => check.on_fail === 'quarantine');
   // A value that failed its type is null here, so later reasons would only echo the first.
-  const rejectReasons = checks.map(
+  const violations = checks.map(
     (check, index) =>
-      `CASE WHEN _unsound IS NULL THEN ${violation(check, source.fields)} END AS _breaks_${index}`,
+      `CASE WHEN _unreadable IS NULL THEN ${violation(check, source.fields)} END AS _breaks_${index}`,
   );
   const broken = checks.map((check, index) => ({
     when: `_breaks_${index}`,
@@ -41,14 +41,14 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
   const lacksKey = source.key.map((key) => `${name(key)} IS NULL`);
   return `
     SELECT ${names([...source.fields, ...lineageColumns])},
-      coalesce(_unsound, ${reasons(broken)}) AS _reason,
+      coalesce(_unreadable, ${reasons(broken)}) AS _reason,
       _error IS NOT NULL AS _malformed,
       coalesce(_error NOT IN (${Object.values(nonDataRows).map(text)}), ${lacksKey.join(' OR ') || 'FALSE'}) AS _keyless,
       _rounded
     FROM (
-      SELECT ${['*', ...rejectReasons]}
+      SELECT ${['*', ...violations]}
       FROM (
-        SELECT *, coalesce(_error, _mistyped, ${reasons(missing)}) AS _unsound FROM (${typed.join(' UNION ALL ')})
+        SELECT *, coalesce(_error, _mistyped, ${reasons(missing)}) AS _unreadable FROM (${typed.join(' UNION ALL ')})
       ) AS ${ROW_ALIAS}
     )`;
 }
@@ -99,7 +99,7 @@ function typedSql(
       raw: `${cell ? name(cell.column) : literal(null, 'string')} AS ${raw}`,
       typed: `${typing.value} AS ${value}`,
       final: `${fallback === null ? value : `coalesce(${value}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
-      verdict: `CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`,
+      invalid: `CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`,
       mistyped:
         field.type === 'string'
           ? []
@@ -115,7 +115,7 @@ function typedSql(
       ${reasons(parts.flatMap(({ mistyped }) => mistyped))} AS _mistyped,
       0${parts.map(({ rounded }) => rounded).join('')} AS _rounded
     FROM (
-      SELECT ${['*', ...parts.map(({ verdict }) => verdict)]}
+      SELECT ${['*', ...parts.map(({ invalid }) => invalid)]}
       FROM (
         SELECT ${['*', ...parts.map(({ typed }) => typed)]}
         FROM (SELECT ${[...parts.map(({ raw }) => raw), carried]} FROM ${from} WHERE ${deliveryFilter(numbers)})
@@ -123,14 +123,14 @@ function typedSql(
     )`;
 }
 
-interface Fault {
+interface RejectReason {
   /** SQL that is cheap, since it stands twice. */
   when: string;
   reason: string;
 }
 
 /** SQL: the reasons that apply, or null. Joining text is slow, so it is done only for a row that has some. */
-function reasons(faults: Fault[]): string {
+function reasons(faults: RejectReason[]): string {
   if (faults.length === 0) return literal(null, 'string');
   const each = faults.map(({ when, reason }) => `CASE WHEN ${when} THEN ${text(reason)} END`);
   return `CASE WHEN ${faults.map(({ when }) => `(${when})`).join(' OR ')} THEN concat_ws('; ', ${each}) END`;

@@ -30,14 +30,14 @@ export async function settleConventions(
     : open.filter(({ field }) => ['date', 'timestamp'].includes(field.type));
   if (numbers.length + dates.length === 0) return { kind: 'settled', conventions: {} };
 
-  const seen = await glance(duckdb, from, numbers, dates);
+  const seen = await quickScan(duckdb, from, numbers, dates);
   const decimal: Inference<DecimalMark> = seen.commas
     ? inferDecimalMark(await gatherEvidence(duckdb, from, numbers, config))
     : { choice: seen.points ? '.' : undefined };
   const order = inferDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
 
-  if ('doubt' in decimal || 'doubt' in order) {
-    const doubts = [decimal, order].flatMap((verdict) => ('doubt' in verdict ? [verdict.doubt] : []));
+  if ('ambiguity' in decimal || 'ambiguity' in order) {
+    const doubts = [decimal, order].flatMap((inference) => ('ambiguity' in inference ? [inference.ambiguity] : []));
     return { kind: 'ambiguous', reason: doubts.join(' ') };
   }
   return {
@@ -50,7 +50,7 @@ export async function settleConventions(
 }
 
 /** One cheap scan, which is all that a file of ISO dates and plain numbers needs. */
-async function glance(
+async function quickScan(
   duckdb: DuckDb,
   from: string,
   numbers: FileColumn[],

@@ -2,7 +2,7 @@ import type { DateOrder } from '../../base/date-spellings.ts';
 import type { Clue, Evidence } from './evidence.ts';
 import type { DecimalMark } from './number-spellings.ts';
 
-export type Inference<Choice> = { choice: Choice | undefined } | { doubt: string };
+export type Inference<Choice> = { choice: Choice | undefined } | { ambiguity: string };
 
 const decimalKey = `Set decimal: "." or decimal: "," in the source's config.`;
 const orderKey = `Set date_order: dmy or date_order: mdy in the source's config.`;
@@ -11,20 +11,20 @@ const orderKey = `Set date_order: dmy or date_order: mdy in the source's config.
 const MANY = 5;
 
 export function inferDecimalMark(evidence: Evidence[]): Inference<DecimalMark> {
-  const verdict = weighDecimalMarks(evidence);
-  if (!('choice' in verdict) || !verdict.choice) return verdict;
+  const inference = weighDecimalMarks(evidence);
+  if (!('choice' in inference) || !inference.choice) return inference;
   // A value such as 1.234,5 shows the other separator parting thousands, which a slip of the finger does not.
-  const separator = verdict.choice === ',' ? '.' : ',';
-  if (showing(evidence, verdict.choice).some(({ value }) => value.includes(separator))) return verdict;
+  const separator = inference.choice === ',' ? '.' : ',';
+  if (showing(evidence, inference.choice).some(({ value }) => value.includes(separator))) return inference;
   // One junk 1,5 must not turn a column of weights such as 1.250 into thousands; nor one 1.5 a column of 1,250.
   const [witnesses, thousands] =
-    verdict.choice === ','
+    inference.choice === ','
       ? [showing(evidence, ',', 'point in integer'), showing(evidence, 'lone point')]
       : [showing(evidence, '.'), showing(evidence, 'either')];
   const [witness, doubtful] = [witnesses[0], thousands[0]];
-  if (!witness || !doubtful || count(thousands) < MANY || !areStrays(witnesses, thousands)) return verdict;
+  if (!witness || !doubtful || count(thousands) < MANY || !areOutliers(witnesses, thousands)) return inference;
   return {
-    doubt:
+    ambiguity:
       `${place(doubtful)} ${numberReadings(doubtful.value)}, and ${count(thousands) - 1} more values are like it. ` +
       `Too few, such as ${place(witness)}, say which, and they may be mistakes. ${decimalKey}`,
   };
@@ -37,17 +37,17 @@ function weighDecimalMarks(evidence: Evidence[]): Inference<DecimalMark> {
   if (showing(evidence, ',').length === 0) {
     // One 2.125 among integers is a bad value. Several may be thousands, and then 1.000 is not 1.
     const doubtful = count(hints) > Math.max(1, count(points)) ? hints[0] : points.length === 0 && either;
-    if (doubtful) return { doubt: `${place(doubtful)} ${numberReadings(doubtful.value)}. ${decimalKey}` };
+    if (doubtful) return { ambiguity: `${place(doubtful)} ${numberReadings(doubtful.value)}. ${decimalKey}` };
     return { choice: points.length > 0 ? '.' : undefined };
   }
   const commas = showing(evidence, ',', 'point in integer');
-  const atStake = showing(evidence, 'either', 'lone point');
+  const ambiguous = showing(evidence, 'either', 'lone point');
   const choice = count(commas) > count(points) ? ',' : '.';
   const [most, rest] = choice === ',' ? [commas, points] : [points, commas];
-  const [point, comma, doubtful] = [points[0], commas[0], atStake[0]];
-  if (!point || !comma || !doubtful || outweighs(most, rest, atStake)) return { choice };
+  const [point, comma, doubtful] = [points[0], commas[0], ambiguous[0]];
+  if (!point || !comma || !doubtful || outweighs(most, rest, ambiguous)) return { choice };
   return {
-    doubt:
+    ambiguity:
       `${place(doubtful)} ${numberReadings(doubtful.value)}, and the file has both marks: ` +
       `${place(point)} needs a decimal point, ${place(comma)} a decimal comma. ${decimalKey}${ownFormat}`,
   };
@@ -56,17 +56,17 @@ function weighDecimalMarks(evidence: Evidence[]): Inference<DecimalMark> {
 export function inferDateOrder(evidence: Evidence[]): Inference<DateOrder> {
   const dayFirst = showing(evidence, 'dmy');
   const monthFirst = showing(evidence, 'mdy');
-  const atStake = showing(evidence, 'either');
-  const [dmy, mdy, doubtful] = [dayFirst[0], monthFirst[0], atStake[0]];
-  const doubt = doubtful && `${place(doubtful)} ${dateReadings(doubtful.value)}`;
-  if (!dmy && !mdy) return doubt ? { doubt: `${doubt}. ${orderKey}` } : { choice: undefined };
+  const ambiguous = showing(evidence, 'either');
+  const [dmy, mdy, doubtful] = [dayFirst[0], monthFirst[0], ambiguous[0]];
+  const ambiguity = doubtful && `${place(doubtful)} ${dateReadings(doubtful.value)}`;
+  if (!dmy && !mdy) return ambiguity ? { ambiguity: `${ambiguity}. ${orderKey}` } : { choice: undefined };
 
   const choice = count(dayFirst) > count(monthFirst) ? 'dmy' : 'mdy';
   const [most, rest] = choice === 'dmy' ? [dayFirst, monthFirst] : [monthFirst, dayFirst];
-  if (!dmy || !mdy || outweighs(most, rest, atStake)) return { choice };
+  if (!dmy || !mdy || outweighs(most, rest, ambiguous)) return { choice };
   return {
-    doubt:
-      `${doubt ? `${doubt}, and the` : 'The'} file has both orders: ` +
+    ambiguity:
+      `${ambiguity ? `${ambiguity}, and the` : 'The'} file has both orders: ` +
       `${place(dmy)} puts the day first, ${place(mdy)} the month. ${orderKey}${ownFormat}`,
   };
 }
@@ -78,17 +78,17 @@ const ownFormat = ' If columns differ, give each field its own format.';
  * under which some of the cells at stake would be misread. Strays are one cell, or one in a hundred, and
  * are not the majority of a column that has cells at stake.
  */
-function outweighs(most: Evidence[], rest: Evidence[], atStake: Evidence[]): boolean {
+function outweighs(most: Evidence[], rest: Evidence[], ambiguous: Evidence[]): boolean {
   const inColumn = (evidence: Evidence[], column: string): number =>
     count(evidence.filter((item) => item.column === column));
   return (
     count(most) > count(rest) &&
-    areStrays(rest, most) &&
-    atStake.every(({ column }) => inColumn(rest, column) <= inColumn(most, column))
+    areOutliers(rest, most) &&
+    ambiguous.every(({ column }) => inColumn(rest, column) <= inColumn(most, column))
   );
 }
 
-function areStrays(few: Evidence[], many: Evidence[]): boolean {
+function areOutliers(few: Evidence[], many: Evidence[]): boolean {
   return count(few) <= Math.max(1, count(many) / 100);
 }
 

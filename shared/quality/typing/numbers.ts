@@ -33,7 +33,7 @@ export function numberValue(cell: string, type: ColumnType, mark: DecimalMark | 
         matches(cell, scientific(mark ?? '.,')),
         firstOf([[`abs(${withExponent}) <= 1.7976931348623157e308`, withExponent]]),
       ],
-      [`length(${cell}) < 300`, cast(firstOf(undressed(cell, mark, false)))],
+      [`length(${cell}) < 300`, cast(firstOf(withoutAffixes(cell, mark, false)))],
     ]);
   }
   const whole = extract(plainDigits(cell, mark, true), String.raw`^(-?\d+)(?:\.0*)?\z`);
@@ -67,11 +67,11 @@ function plainDigits(cell: string, mark: DecimalMark | undefined, whole = false)
   const short = `length(${cell}) < 60`;
   return firstOf([
     [`${matches(cell, scientific(mark ?? '.,'))} AND ${short}`, withoutExponent(cell)],
-    ...undressed(cell, mark, whole),
+    ...withoutAffixes(cell, mark, whole),
   ]);
 }
 
-function undressed(cell: string, mark: DecimalMark | undefined, whole: boolean): Branch[] {
+function withoutAffixes(cell: string, mark: DecimalMark | undefined, whole: boolean): Branch[] {
   const sign = firstOf([
     [matches(cell, unsigned), "'0'"],
     [matches(cell, negative), "'-0'"],

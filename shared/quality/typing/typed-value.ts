@@ -3,10 +3,10 @@ import type { DateOrder } from '../../base/date-spellings.ts';
 import { blanks, exactly, firstOf, matches, padded, replaceAll } from '../../base/sql-patterns.ts';
 import { compileDateFormat } from '../../catalog/date-format.ts';
 import type { Field } from '../../catalog/field.ts';
-import { booleanWords, countFormats, numberFormats } from '../../catalog/field-format.ts';
+import { booleanWords, epochFormats, numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { Conventions } from './conventions.ts';
-import { countedMoment } from './date-counts.ts';
+import { epochMoment } from './epoch-formats.ts';
 import { dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
 import { meansNull, namedNull } from './nulls.ts';
 import { losesPlaces, numberValue } from './numbers.ts';
@@ -52,9 +52,9 @@ function otherValue(cell: string, field: Field, { config, conventions, plain }: 
 
   const usual = (order?: DateOrder): string =>
     type === 'date' ? dateValue(cell, order) : timestampValue(cell, order, config.timezone);
-  if (field.format && countFormats.includes(field.format)) {
+  if (field.format && epochFormats.includes(field.format)) {
     // A typed file may hold the count as a number, or the moment itself.
-    return firstOf([countedMoment(cell, field.format, type, config.timezone)], plain ? usual() : undefined);
+    return firstOf([epochMoment(cell, field.format, type, config.timezone)], plain ? usual() : undefined);
   }
   if (plain) return usual();
   if (!field.format) return usual(config.date_order ?? conventions.dateOrder);

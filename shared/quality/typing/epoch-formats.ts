@@ -2,7 +2,7 @@ import { type Branch, extract, matches, padded } from '../../base/sql-patterns.t
 import { inZone } from './dates.ts';
 
 /** A branch for the cells that are such a number. */
-export function countedMoment(
+export function epochMoment(
   cell: string,
   format: string,
   type: 'date' | 'timestamp',
