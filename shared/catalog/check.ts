@@ -57,6 +57,15 @@ export const checkSchema = z.discriminatedUnion('type', [
     .strictObject({ type: z.literal('row_count'), min: count.optional(), max: count.optional(), ...common })
     .refine(hasBound, 'needs min or max'),
   z.strictObject({
+    type: z.literal('quarantine_rate'),
+    max: z
+      .number()
+      .min(0)
+      .max(1)
+      .describe("The greatest share of one delivery's rows that may be quarantined"),
+    ...common,
+  }),
+  z.strictObject({
     type: z.literal('freshness'),
     field: z.string().describe('A date or timestamp column, or SQL that gives one'),
     max_lag_days: count.default(7),
@@ -70,5 +79,5 @@ export type Check = WrittenCheck & { on_fail: 'warn' | 'quarantine' | 'fail'; pl
 
 /** A row check judges each row by itself; the others judge the table. */
 export function isRowCheck({ type }: WrittenCheck): boolean {
-  return type !== 'unique' && type !== 'row_count' && type !== 'freshness';
+  return !['unique', 'row_count', 'quarantine_rate', 'freshness'].includes(type);
 }

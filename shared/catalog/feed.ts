@@ -1,5 +1,5 @@
 import { findColumn } from '../base/columns.ts';
-import type { Field } from './field.ts';
+import { type Field, isDelivered } from './field.ts';
 import type { Job } from './job.ts';
 import { reject } from './problems.ts';
 import { findSource, type Source } from './source.ts';
@@ -14,7 +14,7 @@ export interface Feed {
   versions: FeedVersion[];
   /** The newest version, whose `type` and `config` say how deliveries are read. */
   newest: Source;
-  /** The fields of every version; where two declare one name, the newer. */
+  /** The fields that every version reads from files; where two declare one name, the newer. */
   fields: Field[];
 }
 
@@ -39,7 +39,7 @@ export function feedsOf(pipeline: string, sources: Source[]): Feed[] {
   }
   return [...byName.values()].map((versions) => {
     const newest = versions.at(-1) as Source;
-    const fields = versions.toReversed().flatMap((source) => source.fields);
+    const fields = versions.toReversed().flatMap((source) => source.fields.filter(isDelivered));
     return {
       name: newest.name,
       pipeline,

@@ -60,6 +60,10 @@ export const fieldSchema = z.strictObject({
     .string()
     .optional()
     .describe('How this field is written, where the usual spellings do not cover it'),
+  expression: z
+    .string()
+    .optional()
+    .describe("SQL over the row's other typed fields, in place of a column. Checks and keys see the result"),
   case: z.enum(['upper', 'lower']).optional().describe('Brings a string to one case'),
 });
 
@@ -67,3 +71,8 @@ export type Field = z.output<typeof fieldSchema> & {
   /** Set on a member of an event's payload: the field that holds it, and the types of event that have it. */
   member?: { holder: string; typeField: string; types: string[]; requiredIn: string[]; nested: boolean };
 };
+
+/** Whether a field's values come from a column of the file, and not from an expression. */
+export function isDelivered({ expression }: Field): boolean {
+  return expression === undefined;
+}

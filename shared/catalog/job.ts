@@ -98,7 +98,7 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
     })),
     checks: (written.quality_checks ?? []).map((check, index) => {
       const place = locate('quality_checks', index);
-      if (check.on_fail === 'quarantine')
+      if (check.on_fail === 'quarantine' || check.type === 'quarantine_rate')
         reject(place, "only a source's rows can be quarantined; a job's checks warn or fail");
       return { ...check, place, on_fail: check.on_fail ?? 'fail' };
     }),

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { findColumn } from '../base/columns.ts';
 import { type Check, isRowCheck } from './check.ts';
-import type { Field } from './field.ts';
+import { type Field, isDelivered } from './field.ts';
 import { formatProblem } from './field-format.ts';
 import { digestField, readPayload } from './payload.ts';
 import { reject, rejectUnknown } from './problems.ts';
@@ -80,6 +80,11 @@ function readSource(file: YamlFile): Source {
     reject(locate('config', 'header'), 'a file with no header needs fields');
   if (!config.header && config.header_row)
     reject(locate('config', 'header_row'), 'a file with no header has no header_row');
+  if (isRemote(written) && !isWhole && findColumn(fields, sequenceBy ?? '')?.expression !== undefined)
+    reject(
+      locate('silver', 'sequence_by'),
+      'new rows are found by a column of the remote table, not an expression',
+    );
   if (isRemote(written)) checkRemote({ ...rest, config, fields, mode, sequenceBy, locate });
 
   return {
@@ -109,6 +114,11 @@ function checkFields(fields: Field[], locate: Locate): void {
       reject(locate('fields', index, 'column'), `column ${field.column} is already read by ${rival.name}`);
     if (field.case && field.type !== 'string')
       reject(locate('fields', index, 'case'), 'only a string has a case');
+    if (!isDelivered(field) && (field.aliases.length > 0 || field.format !== undefined))
+      reject(
+        locate('fields', index),
+        `${field.name} has an expression, so it takes no aliases and no format`,
+      );
     const problem = formatProblem(field);
     if (problem) reject(locate('fields', index, 'format'), problem);
   });

@@ -1,6 +1,7 @@
 import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-owners.ts';
 import { silverColumns } from '../lake/platform-columns.ts';
 import { bindChecks, bindDefaults, bindSink } from './bind.ts';
+import { bindExpressions } from './bind-expressions.ts';
 import { compileJob } from './compile-job.ts';
 import { type BindContext, emptyScope } from './empty-scope.ts';
 import type { JobNode, SourceNode } from './graph.ts';
@@ -14,7 +15,7 @@ export async function bindSource(
   const columns = source.fields.length > 0 ? silverColumns(source) : undefined;
   const [rows, checks] = [emptyScope(binding, !columns), emptyScope(binding, !columns)];
   const { decimal, date_order, null_values, timezone } = source.config;
-  const fields = source.fields.map((field) => ({ ...field, description: null }));
+  const fields = source.fields.map((field) => ({ ...field, description: null, expression: undefined }));
   rows.scope.note([
     fields,
     source.mode,
@@ -25,6 +26,7 @@ export async function bindSource(
     null_values,
     timezone,
   ]);
+  await bindExpressions(rows, source);
   await rows.scope.table(owner.feed.bronze, owner.place);
   await bindDefaults(rows, source);
   for (const check of source.checks) {

@@ -25,7 +25,7 @@ export async function bindChecks(
 ): Promise<void> {
   for (const check of checks) {
     scope.note([checkLabel(check), { ...check, place: null, description: null, condition: null }]);
-    if (check.type === 'row_count') continue;
+    if (check.type === 'row_count' || check.type === 'quarantine_rate') continue;
     const fields =
       check.type === 'custom' || check.type === 'freshness' ? [] : checkedColumns(check, columns);
     const measure = check.type === 'freshness' ? freshnessDate(check, columns) : violation(check, columns);

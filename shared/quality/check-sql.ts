@@ -10,7 +10,7 @@ export const ROW_ALIAS = 'this';
 /** What a check demands, in words. */
 export function checkLabel(check: Check): string {
   if (check.name) return check.name;
-  const fields = [check.type === 'row_count' ? [] : (check.field ?? [])].flat().join(', ');
+  const fields = ['field' in check ? (check.field ?? []) : []].flat().join(', ');
   switch (check.type) {
     case 'not_null':
       return `${fields} is not null`;
@@ -26,9 +26,15 @@ export function checkLabel(check: Check): string {
       return check.condition.trim().replace(/\s+/g, ' ');
     case 'row_count':
       return `the row count is ${bounds(check)}`;
+    case 'quarantine_rate':
+      return `at most ${percentage(check.max)} of a delivery is quarantined`;
     case 'freshness':
       return `the newest ${fields} is at most ${check.max_lag_days} days old`;
   }
+}
+
+function percentage(share: number): string {
+  return `${Number((100 * share).toPrecision(10))}%`;
 }
 
 function bounds({ min, max }: { min?: string | number; max?: string | number }): string {

@@ -58,14 +58,19 @@ export async function runChecks(
 
   const results: CheckResult[] = [];
   for (const [index, check] of checks.entries()) {
-    const found = await inspect(check, measured[index] ?? null);
-    results.push({
-      check: checkLabel(check),
-      result: !found ? 'passed' : check.on_fail === 'warn' ? 'warned' : 'failed',
-      found,
-    });
+    results.push(resultOf(check, await inspect(check, measured[index] ?? null)));
   }
   return results;
+}
+
+export function resultOf(check: Check, found: string | undefined): CheckResult {
+  const result = !found ? 'passed' : check.on_fail === 'warn' ? 'warned' : 'failed';
+  return { check: checkLabel(check), result, found };
+}
+
+/** The checks of a source that `runChecks` runs on its table. The others are settled by what is quarantined. */
+export function tableChecks(checks: Check[]): Check[] {
+  return checks.filter(({ type, on_fail }) => on_fail !== 'quarantine' && type !== 'quarantine_rate');
 }
 
 function staleness(newest: Cell, asOf: string, maxLagDays: number): string | undefined {

@@ -1,12 +1,13 @@
 import { findColumn, sameName } from '../base/columns.ts';
 import { literal, name, names, text } from '../base/quote.ts';
-import type { Field } from '../catalog/field.ts';
+import { type Field, isDelivered } from '../catalog/field.ts';
 import type { Source } from '../catalog/source.ts';
 import { matchHeaders } from '../intake/files/headers.ts';
 import { type Delivery, deliveryFilter } from '../lake/ledger.ts';
 import { nonDataRows } from '../lake/non-data-rows.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
 import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
+import { withExpressionFields } from './expression-fields.ts';
 import { typedValue } from './typing/typed-value.ts';
 
 /**
@@ -18,7 +19,9 @@ import { typedValue } from './typing/typed-value.ts';
  * - `_rounded`: how many of its decimals had more places than their scale.
  */
 export function validateRowsSql(source: Source, deliveries: Delivery[], from: string): string {
-  const typed = groupByReading(source, deliveries).map((group) => typedSql(source, group, from));
+  const delivered = { ...source, fields: source.fields.filter(isDelivered) };
+  const groups = groupByReading(delivered, deliveries).map((group) => typedSql(delivered, group, from));
+  const typed = withExpressionFields(source.fields, groups.join(' UNION ALL '));
   const isKey = (field: Field): boolean => source.key.some((key) => sameName(key, field.name));
   const missing = source.fields.flatMap((field): RejectReason[] => {
     const [isNull, reason] = [`${name(field.name)} IS NULL`, `${field.name} is required`];
@@ -48,7 +51,7 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
     FROM (
       SELECT ${['*', ...violations]}
       FROM (
-        SELECT *, coalesce(_error, _mistyped, ${reasons(missing)}) AS _unreadable FROM (${typed.join(' UNION ALL ')})
+        SELECT *, coalesce(_error, _mistyped, ${reasons(missing)}) AS _unreadable FROM (${typed})
       ) AS ${ROW_ALIAS}
     )`;
 }

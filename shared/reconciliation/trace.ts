@@ -3,7 +3,7 @@ import { UsageError } from '../base/errors.ts';
 import { literal, name, names } from '../base/quote.ts';
 import { counted } from '../base/wording.ts';
 import type { Feed, FeedVersion } from '../catalog/feed.ts';
-import type { Field } from '../catalog/field.ts';
+import { type Field, isDelivered } from '../catalog/field.ts';
 import type { Source } from '../catalog/source.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { type Engine, emptyRelation, type Relation } from '../engine/engine.ts';
@@ -45,10 +45,11 @@ export async function traceKey(workspace: Workspace, feed: Feed, key: string[]):
     parts.push(await keyPart(engine, source, field, key[at] ?? ''));
 
   // The key is typed, so that 7 finds 007 and 7.0. All else stays text, so that a bad value shows.
-  const others = source.fields
-    .filter((field) => !source.key.some((part) => findColumn([field], part)))
-    .map(asText);
-  const fields = [...parts.map(({ field }) => field), ...others];
+  const rest = source.fields.filter((field) => !source.key.some((part) => findColumn([field], part)));
+  // A key that is an expression needs the other fields typed.
+  const isComputed = !parts.every(({ field }) => isDelivered(field));
+  const others = isComputed ? rest : rest.filter(isDelivered).map(asText);
+  const fields = isComputed ? source.fields : [...parts.map(({ field }) => field), ...others];
   const typed = validateRowsSql({ ...source, fields, checks: [] }, read, 'received');
   const sameRow = (table: string): string =>
     `${table}._delivery = found._delivery AND ${table}._line = found._line`;
@@ -114,7 +115,8 @@ async function keyPart(
     sql: `SELECT coalesce(${read(declared, true)}, ${read(declared, false)}) FROM (SELECT ${literal(given, 'string')} AS given)`,
   });
   const value = rows[0]?.[0] ?? null;
-  const field = value === null ? asText(declared) : declared;
+  const field = value === null && isDelivered(declared) ? asText(declared) : declared;
+  if (value === null && !isDelivered(field)) return { field, condition: 'FALSE' };
   return { field, condition: `${name(field.name)} = ${literal(value ?? given.trim(), field.type)}` };
 }
 

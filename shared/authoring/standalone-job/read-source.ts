@@ -8,13 +8,15 @@ import { type Feed, feedsOf } from '../../catalog/feed.ts';
 import { isRemote } from '../../catalog/remote-config.ts';
 import type { Source } from '../../catalog/source.ts';
 import { bindChecks, bindDefaults } from '../../compiler/bind.ts';
+import { bindExpressions } from '../../compiler/bind-expressions.ts';
 import type { QueryScope } from '../../compiler/query-scope.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { ONLY_IN_BRONZE } from '../../intake/files/name-columns.ts';
 import type { Delivery } from '../../lake/ledger.ts';
 import { bronzeColumns, lineageColumns } from '../../lake/platform-columns.ts';
-import { runChecks } from '../../quality/run-checks.ts';
+import { checkQuarantineRate } from '../../quality/quarantine-rate.ts';
+import { runChecks, tableChecks } from '../../quality/run-checks.ts';
 import { withArrivedFields } from '../../quality/validate-rows.ts';
 import { cleanOnce } from '../../steps/clean/clean-once.ts';
 import { readDelivery } from '../../steps/ingest/read-delivery.ts';
@@ -39,6 +41,7 @@ export async function readSource(
   if (declared.fields.length > 0 && extra.length > 0)
     warn(`${source.name}: no field is declared for ${listed(extra.map(({ name }) => name))}.`);
   await bindDefaults({ engine, scope }, source);
+  await bindExpressions({ engine, scope }, source);
   await bindChecks({ engine, scope }, source.checks, source.fields);
 
   const path = 'tables/bronze/source.parquet';
@@ -55,8 +58,11 @@ export async function readSource(
   const typed = [...source.fields, ...lineageColumns];
   const rejected = `FROM ${scope.use(judged)} WHERE _reason IS NOT NULL`;
   const all = `SELECT ${names(typed)} FROM ${scope.use(accepted)} UNION ALL SELECT ${names(typed)} ${rejected} AND NOT _malformed`;
-  const checks = source.checks.filter(({ on_fail }) => on_fail !== 'quarantine');
-  enforceChecks(context, source.name, await runChecks(engine, checks, scope.query(all), typed));
+  const quarantine = { engine, query: (sql: string) => scope.query(sql), rows: `SELECT * ${rejected}` };
+  enforceChecks(context, source.name, [
+    ...(await checkQuarantineRate(source, [delivery], quarantine)),
+    ...(await runChecks(engine, tableChecks(source.checks), scope.query(all), typed)),
+  ]);
   const reasons = await engine.rows(
     scope.query(`SELECT _reason, count(*), min(_line) ${rejected} GROUP BY 1 ORDER BY 3`),
   );

@@ -9,6 +9,7 @@ import {
 } from '../../catalog/standalone-catalog.ts';
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
 import { bindChecks, bindDefaults } from '../../compiler/bind.ts';
+import { bindExpressions } from '../../compiler/bind-expressions.ts';
 import { QueryScope } from '../../compiler/query-scope.ts';
 import { transformerSteps } from '../../compiler/transformer-steps.ts';
 import { emptyRelation } from '../../engine/engine.ts';
@@ -35,6 +36,7 @@ export async function validateStandalone(workspace: Workspace): Promise<{ source
     await attempt(async () => {
       const binder = { engine, scope: await emptyScope(workspace) };
       await bindDefaults(binder, source);
+      await bindExpressions(binder, source);
       await bindChecks(binder, source.checks, source.fields);
     });
   }

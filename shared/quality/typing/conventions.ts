@@ -37,7 +37,9 @@ export async function settleConventions(
   const order = inferDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
 
   if ('ambiguity' in decimal || 'ambiguity' in order) {
-    const doubts = [decimal, order].flatMap((inference) => ('ambiguity' in inference ? [inference.ambiguity] : []));
+    const doubts = [decimal, order].flatMap((inference) =>
+      'ambiguity' in inference ? [inference.ambiguity] : [],
+    );
     return { kind: 'ambiguous', reason: doubts.join(' ') };
   }
   return {

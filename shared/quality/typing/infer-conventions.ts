@@ -22,7 +22,8 @@ export function inferDecimalMark(evidence: Evidence[]): Inference<DecimalMark> {
       ? [showing(evidence, ',', 'point in integer'), showing(evidence, 'lone point')]
       : [showing(evidence, '.'), showing(evidence, 'either')];
   const [witness, doubtful] = [witnesses[0], thousands[0]];
-  if (!witness || !doubtful || count(thousands) < MANY || !areOutliers(witnesses, thousands)) return inference;
+  if (!witness || !doubtful || count(thousands) < MANY || !areOutliers(witnesses, thousands))
+    return inference;
   return {
     ambiguity:
       `${place(doubtful)} ${numberReadings(doubtful.value)}, and ${count(thousands) - 1} more values are like it. ` +

@@ -6,8 +6,8 @@ import type { Field } from '../../catalog/field.ts';
 import { booleanWords, epochFormats, numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { Conventions } from './conventions.ts';
-import { epochMoment } from './epoch-formats.ts';
 import { dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
+import { epochMoment } from './epoch-formats.ts';
 import { meansNull, namedNull } from './nulls.ts';
 import { losesPlaces, numberValue } from './numbers.ts';
 

@@ -5,7 +5,7 @@ import type { SourceNode } from '../../compiler/graph.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { lineageColumns } from '../../lake/platform-columns.ts';
 import { filesNotIn, relationOf } from '../../lake/table-state.ts';
-import { type CheckResult, runChecks } from '../../quality/run-checks.ts';
+import { type CheckResult, runChecks, tableChecks } from '../../quality/run-checks.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
@@ -20,7 +20,7 @@ export async function checkSilver(
   plan: Plan,
   draft: Draft,
 ): Promise<CheckResult[]> {
-  const checks = node.version.source.checks.filter(({ on_fail }) => on_fail !== 'quarantine');
+  const checks = tableChecks(node.version.source.checks);
   if (checks.length === 0) return [];
   const { source, loaded, referenceTables } = await sourceInputs(context, node);
   const columns = [...source.fields, ...lineageColumns];

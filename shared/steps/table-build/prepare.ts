@@ -1,6 +1,7 @@
 import { inputsOf } from '../../compiler/graph.ts';
 import { stateOf } from '../../lake/table-state.ts';
 import { describeFindings } from '../../quality/run-checks.ts';
+import { checkDeliveries } from '../clean/check-deliveries.ts';
 import { checkSilver } from '../clean/check-silver.ts';
 import { draftSilver } from '../clean/draft-silver.ts';
 import type { StepContext } from '../context.ts';
@@ -23,7 +24,10 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
         : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
     const checks =
       node.kind === 'source'
-        ? await checkSilver(context, node, plan, draft)
+        ? [
+            ...(await checkDeliveries(context, node, plan, draft)),
+            ...(await checkSilver(context, node, plan, draft)),
+          ]
         : await checkJob(context, plan, draft);
     return { ...draft, checks: [...(draft.checks ?? []), ...checks] };
   } finally {
