@@ -16,3 +16,11 @@ test('a query reads every layer as an earlier release pins it', async () => {
   expect((await at('1', 'FROM views.late')).stderr).toContain('before views.late existed');
   expect((await at('1', 'FROM views.totals, views.one')).stderr).toContain('reads both main and other');
 });
+
+test('a WITH name hides a file only where DuckDB takes the two for one name', async () => {
+  const project = await salesProject();
+  const kelvin = await project.cli('query', 'WITH "\u212Aept.csv" AS (SELECT 1) FROM "kept.csv"');
+  expect([kelvin.code, kelvin.stderr]).toEqual([2, expect.stringContaining('Unknown table "kept.csv"')]);
+  expect(await project.lines('WITH Kept AS (SELECT 1) FROM kEPT')).toEqual(['1']);
+  await expect(project.lines("SELECT json_serialize_plan('FROM t')")).rejects.toThrow('cannot call');
+});

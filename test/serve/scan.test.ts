@@ -1,9 +1,13 @@
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { text } from '../../shared/base/quote.ts';
 import { DuckDb } from '../../shared/engine/duckdb/connection.ts';
 import { cellsOf } from '../../shared/serve/scan/arrow.ts';
 import { filtersFor } from '../../shared/serve/scan/filter.ts';
 import { scan } from '../../shared/serve/scan/scan.ts';
+import { duckdb } from '../support/duckdb.ts';
 import { client } from '../support/http.ts';
 import { TestProject } from '../support/project.ts';
 import { storeWith } from '../support/stores.ts';
@@ -86,10 +90,16 @@ test('any filter, offset and limit give the rows that the engine gives, across f
   expect(cellsOf([added], (await later.next()).value)).toEqual([[null], [null]]);
 });
 
-test('a date or a time without end is served by that name', async () => {
+test('a date or a time without end, which an earlier version stored, is served by that name', async () => {
   const project = new TestProject({
-    'views/v.sql': "SELECT DATE 'infinity' AS d, TIMESTAMPTZ '-infinity' AS ts",
+    'views/v.sql': "SELECT DATE '2025-01-01' AS d, TIMESTAMPTZ '2025-01-01' AS ts",
   });
   await project.mustRun();
+  const { root, files } = await project.snapshot('views.v');
+  const endless = "SELECT DATE 'infinity' AS d, TIMESTAMPTZ '-infinity' AS ts";
+  const file = join(project.lakeDir, root, files[0].path);
+  await duckdb.run(`COPY (${endless}) TO ${text(file)} (FORMAT parquet)`);
+  const log = join(project.lakeDir, root, `_delta_log/${'0'.repeat(20)}.json`);
+  writeFileSync(log, readFileSync(log, 'utf8').replace(/"size":\d+/, `"size":${statSync(file).size}`));
   expect(await (await client(project)('views/v')).json()).toEqual([{ d: 'infinity', ts: '-infinity' }]);
 });

@@ -13,7 +13,9 @@ import { createFunctions } from './functions.ts';
 interface Database {
   instance: DuckDBInstance;
   scratch: string;
+  env: Environment;
   signal: AbortSignal | undefined;
+  isConfined: boolean;
   /** For names that must differ. */
   serial: number;
   connections: number;
@@ -21,6 +23,8 @@ interface Database {
 
 /** A connection to a private in-memory DuckDB, with capped memory and a scratch folder that goes when it closes. */
 export class DuckDb {
+  private sandboxed: Promise<DuckDb> | undefined;
+
   private constructor(
     private readonly database: Database,
     private readonly connection: DuckDBConnection,
@@ -28,8 +32,11 @@ export class DuckDb {
     database.connections++;
   }
 
-  /** `signal` interrupts the query that is running, and refuses any more. */
-  static async open(env: Environment = {}, signal?: AbortSignal): Promise<DuckDb> {
+  /**
+   * `signal` interrupts the query that is running, and refuses any more. With `onlyFiles`, DuckDB itself
+   * refuses to open any other file, and its settings are locked.
+   */
+  static async open(env: Environment = {}, signal?: AbortSignal, onlyFiles?: string[]): Promise<DuckDb> {
     const limits = readSettings(resourceSettings, env);
     // A CommonJS package has only its default export once it is bundled.
     const { DuckDBInstance } = (await import('@duckdb/node-api')).default;
@@ -42,12 +49,14 @@ export class DuckDb {
       temp_directory: join(scratch, 'spill'),
     });
     // By default up to 512 MiB that a query has freed stay with the process, on top of the limit.
-    return DuckDb.connect(
-      { instance, scratch, signal, serial: 0, connections: 0 },
+    const duckdb = await DuckDb.connect(
+      { instance, scratch, env, signal, isConfined: onlyFiles !== undefined, serial: 0, connections: 0 },
       `SET max_temp_directory_size = '${limits.MILLRACE_SCRATCH_MB}MiB';
        SET enable_external_file_cache = false;
        SET allocator_bulk_deallocation_flush_threshold = '${Math.ceil(limits.MILLRACE_MEMORY_MB / 16)}MiB';`,
     );
+    if (onlyFiles) await duckdb.connection.run(confinement(onlyFiles));
+    return duckdb;
   }
 
   private static async connect(database: Database, setUp: string): Promise<DuckDb> {
@@ -65,6 +74,18 @@ export class DuckDb {
   another(): Promise<DuckDb> {
     const catalog = `_catalog_${++this.database.serial}`;
     return DuckDb.connect(this.database, `ATTACH ':memory:' AS ${catalog}; USE ${catalog};`);
+  }
+
+  /** Another DuckDB with the same limits, which can open these files and no others. */
+  confinedTo(files: string[]): Promise<DuckDb> {
+    return DuckDb.open(this.database.env, this.database.signal, files);
+  }
+
+  /** A DuckDB that can open no file, for binding queries. It closes with this one. */
+  async sandbox(): Promise<DuckDb> {
+    if (this.database.isConfined) return this;
+    this.sandboxed ??= this.confinedTo([]);
+    return this.sandboxed;
   }
 
   /** A new path in the scratch folder. */
@@ -85,10 +106,10 @@ export class DuckDb {
   async use<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
     const { signal } = this.database;
     signal?.throwIfAborted();
-    let nudging: NodeJS.Timeout | undefined;
+    let interrupting: NodeJS.Timeout | undefined;
     // An interrupt that falls between two statements is lost, so it is repeated.
     const stop = (): void => {
-      nudging = setInterval(() => this.interrupt(), 20);
+      interrupting = setInterval(() => this.interrupt(), 20);
     };
     signal?.addEventListener('abort', stop);
     try {
@@ -100,7 +121,7 @@ export class DuckDb {
       throw signal?.aborted ? signal.reason : translate(error);
     } finally {
       signal?.removeEventListener('abort', stop);
-      clearInterval(nudging);
+      clearInterval(interrupting);
     }
   }
 
@@ -109,11 +130,20 @@ export class DuckDb {
   }
 
   async close(): Promise<void> {
+    await (await this.sandboxed?.catch(() => undefined))?.close();
     this.connection.closeSync();
     if (--this.database.connections > 0) return;
     this.database.instance.closeSync();
     await rm(this.database.scratch, { recursive: true, force: true });
   }
+}
+
+function confinement(files: string[]): string {
+  // DuckDB checks a path both as it is given, with its wildcards escaped, and as it is found.
+  const allowed = new Set(files.flatMap((file) => [text(file), fileLiteral(file)]));
+  return `SET allowed_paths = [${[...allowed]}];
+    SET enable_external_access = false;
+    SET lock_configuration = true;`;
 }
 
 /** A local path as a SQL value for DuckDB's readers, which would take `[`, `*` and `?` for wildcards. */

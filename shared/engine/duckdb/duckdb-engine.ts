@@ -1,21 +1,24 @@
 import { rm } from 'node:fs/promises';
 import type { Column, Rows } from '../../base/columns.ts';
-import { literal, name, names, nested, text } from '../../base/quote.ts';
+import { nested, text } from '../../base/quote.ts';
 import type { DataFile } from '../../delta/data-file.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
-import { type DuckDb, fileLiteral, PARQUET } from './connection.ts';
-import { parquetRelation } from './parquet-relation.ts';
+import { type DuckDb, PARQUET } from './connection.ts';
 import type { Statement } from './syntax.ts';
 import { withTypes } from './typed-syntax.ts';
 import { castList, type NativeColumn, readableColumns, storableColumns, toCell } from './types.ts';
+import { defineViews } from './views.ts';
 import { writeFiles } from './write-files.ts';
 
-/** The embedded engine. A query's tables become views over local files for as long as it runs. */
+/**
+ * The embedded engine. A query's tables become views over local files for as long as it runs.
+ *
+ * Every query is first bound in a sandbox: a locked DuckDB that can open no file, and holds only the query's
+ * own tables, empty. So SQL that names a file or another table fails there, whatever the parser made of it.
+ */
 export class DuckDbEngine implements Engine {
-  private readonly views = new Map<string, string>();
   private staged: string[] = [];
-  private asOf: string | undefined;
 
   constructor(
     private readonly duckdb: DuckDb,
@@ -23,30 +26,52 @@ export class DuckDbEngine implements Engine {
   ) {}
 
   async describe(query: Query): Promise<Column[]> {
-    await this.bind(query, new Map());
-    return storableColumns(await this.nativeColumns(query.sql));
+    return storableColumns(await this.nativeColumns(query));
   }
 
   /** What another engine needs to give the same result: DuckDB's reading of the query, and its columns. */
   async interpret(query: Query): Promise<{ statement: Statement; columns: NativeColumn[] }> {
-    await this.bind(query, new Map());
-    const columns = await this.nativeColumns(query.sql);
-    return { statement: await withTypes(this.duckdb, query.sql), columns };
+    const columns = await this.nativeColumns(query);
+    return { statement: await withTypes(await this.duckdb.sandbox(), query.sql), columns };
   }
 
   async rows(query: Query): Promise<Rows> {
     const result: Rows = { columns: [], rows: [] };
-    await this.stream(query, ({ columns, rows }) => {
+    await this.batches(query, ({ columns, rows }) => {
       result.columns = columns;
       result.rows.push(...rows);
     });
     return result;
   }
 
-  /** Gives a result of any size in batches; the last is empty, so there is always one. */
-  stream(query: Query, take: (batch: Rows) => void | Promise<void>): Promise<void> {
-    return this.withTables(query, async () => {
-      const columns = readableColumns(await this.nativeColumns(query.sql));
+  /**
+   * Gives a result of any size in batches; the last is empty, so there is always one. The query runs in a DuckDB
+   * of its own that can open only its tables' files. A table with a condition is copied first, so that neither
+   * statistics nor an error's message can show a row that the condition leaves out.
+   */
+  async stream(query: Query, take: (batch: Rows) => void | Promise<void>): Promise<void> {
+    const tables = { ...query.tables };
+    const copies: string[] = [];
+    try {
+      for (const [table, relation] of Object.entries(tables)) {
+        if (relation.kind === 'staged' || !relation.where) continue;
+        const copy = await this.stage({ sql: 'FROM permitted', tables: { permitted: relation } });
+        copies.push(...copy.ids);
+        tables[table] = copy;
+      }
+      const staged = Object.values(tables).flatMap((table) => (table.kind === 'staged' ? table.ids : []));
+      await this.files.borrow(pathsOf({ ...query, tables }), async (local) => {
+        const confined = new DuckDbEngine(await this.duckdb.confinedTo([...local, ...staged]), this.files);
+        await confined.batches({ ...query, tables }, take).finally(() => confined.close());
+      });
+    } finally {
+      for (const copy of copies) await rm(copy, { force: true });
+    }
+  }
+
+  private batches(query: Query, take: (batch: Rows) => void | Promise<void>): Promise<void> {
+    return this.withTables(query, async (native) => {
+      const columns = readableColumns(native);
       await this.duckdb.use(async (connection) => {
         const result = await connection.stream(`SELECT ${castList(columns)} FROM ${nested(query.sql)}`);
         for await (const batch of result.yieldRows()) {
@@ -60,7 +85,7 @@ export class DuckDbEngine implements Engine {
     });
   }
 
-  stage(query: Query, slices: string[] = []): Promise<Relation> {
+  stage(query: Query, slices: string[] = []): Promise<Relation & { kind: 'staged' }> {
     return this.withStorable(query, async (sql, columns) => {
       const ids: string[] = [];
       for (const part of slices.length > 1 ? slices.map((slice) => `FROM (${sql}) WHERE ${slice}`) : [sql]) {
@@ -91,40 +116,30 @@ export class DuckDbEngine implements Engine {
   }
 
   private withStorable<T>(query: Query, work: (sql: string, columns: Column[]) => Promise<T>): Promise<T> {
-    return this.withTables(query, async () => {
-      const columns = storableColumns(await this.nativeColumns(query.sql));
+    return this.withTables(query, async (native) => {
+      const columns = storableColumns(native);
       return work(`SELECT ${castList(columns)} FROM ${nested(query.sql)}`, columns);
     });
   }
 
-  private withTables<T>(query: Query, work: () => Promise<T>): Promise<T> {
-    const paths = Object.values(query.tables ?? {}).flatMap((table) =>
-      table.kind === 'files' ? table.paths : [],
-    );
+  private async withTables<T>(query: Query, work: (columns: NativeColumn[]) => Promise<T>): Promise<T> {
+    const columns = await this.nativeColumns(query);
+    const paths = pathsOf(query);
     return this.files.borrow(paths, async (local) => {
-      await this.bind(query, new Map(paths.map((path, index) => [path, local[index] ?? path])));
-      return work();
+      await defineViews(
+        this.duckdb,
+        query,
+        new Map(paths.map((path, index) => [path, local[index] ?? path])),
+      );
+      return work(columns);
     });
   }
 
-  private async bind({ tables = {}, asOf }: Query, local: Map<string, string>): Promise<void> {
-    if (asOf && asOf !== this.asOf) {
-      await this.duckdb.run(`SET VARIABLE as_of_date = ${literal(asOf, 'date')}`);
-      this.asOf = asOf;
-    }
-    for (const [table, relation] of Object.entries(tables)) {
-      const sql = relationSql(relation, local);
-      if (this.views.get(table) === sql) continue;
-      const parts = table.split('.').map(name);
-      const schema = parts.length > 1 ? `CREATE SCHEMA IF NOT EXISTS ${parts[0]};` : '';
-      await this.duckdb.run(`${schema} CREATE OR REPLACE VIEW ${parts.join('.')} AS ${sql}`);
-      this.views.set(table, sql);
-    }
-  }
-
-  private nativeColumns(sql: string): Promise<NativeColumn[]> {
-    return this.duckdb.use(async (connection) => {
-      const statement = await connection.prepare(sql);
+  private async nativeColumns(query: Query): Promise<NativeColumn[]> {
+    const sandbox = await this.duckdb.sandbox();
+    await defineViews(sandbox, query);
+    return sandbox.use(async (connection) => {
+      const statement = await connection.prepare(query.sql);
       try {
         if (statement.parameterCount > 0)
           throw new QueryError('A query cannot have parameters such as ? or $1.');
@@ -139,17 +154,6 @@ export class DuckDbEngine implements Engine {
   }
 }
 
-function relationSql(relation: Relation, local: Map<string, string>): string {
-  if (relation.kind === 'staged') return `SELECT * FROM ${parquetRelation(relation.ids)}`;
-  const columns: Column[] = [...relation.columns];
-  if (relation.withFileName) columns.push({ name: '_data_file', type: 'string' });
-  const empty = `SELECT ${columns.map((column) => `${literal(null, column.type)} AS ${name(column.name)}`)} WHERE FALSE`;
-  const files = relation.paths.flatMap((path) => local.get(path) ?? []);
-  if (files.length === 0) return empty;
-
-  const options = `union_by_name = true, hive_partitioning = false${relation.withFileName ? ", filename = '_data_file'" : ''}`;
-  const fileName = relation.withFileName ? ' REPLACE (parse_filename(_data_file) AS _data_file)' : '';
-  const stored = `SELECT *${fileName} FROM read_parquet([${files.map(fileLiteral)}], ${options})`;
-  // The empty half supplies the columns that the table gained after all of these files were written.
-  return `SELECT ${names(columns)} FROM (${empty} UNION ALL BY NAME ${stored}) WHERE ${nested(relation.where ?? 'TRUE')}`;
+function pathsOf({ tables = {} }: Query): string[] {
+  return Object.values(tables).flatMap((table) => (table.kind === 'files' ? table.paths : []));
 }

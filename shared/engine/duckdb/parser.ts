@@ -1,6 +1,8 @@
 import { text } from '../../base/quote.ts';
 import { QueryError } from '../engine.ts';
 import type { DuckDb } from './connection.ts';
+import type { Statement } from './syntax.ts';
+import { foldName, positionIn, type SyntaxNode } from './syntax-tree.ts';
 
 export interface ParsedQuery {
   /** The query as written, less a final semicolon. */
@@ -9,10 +11,10 @@ export interface ParsedQuery {
   normal: string;
   /** Each name that is read as a table and is no WITH name, in lower case. */
   tables: { name: string; position: number }[];
+  /** Its syntax tree. A number in it may have been rounded. */
+  statement: Statement;
   readsAsOf: boolean;
 }
-
-type Tree = Record<string, unknown>;
 
 /** Table functions that make rows from their arguments alone. The others read files or run SQL. */
 const harmlessTableFunctions = ['range', 'generate_series', 'unnest', 'json_each', 'json_tree'];
@@ -22,7 +24,7 @@ export async function parseQuery(duckdb: DuckDb, written: string): Promise<Parse
   const [row] = await duckdb.all(`
     SELECT tree, CASE WHEN json_array_length(tree, 'statements') = 1 THEN json_deserialize_sql(tree) END AS normal
     FROM (SELECT json_serialize_sql(${text(written)}) AS tree)`);
-  const tree = JSON.parse(String(row?.tree)) as Tree;
+  const tree = JSON.parse(String(row?.tree)) as SyntaxNode;
   if (tree.error_type === 'parser')
     throw new QueryError(String(tree.error_message), Number(tree.position ?? 0));
   if (typeof row?.normal !== 'string') {
@@ -36,38 +38,38 @@ export async function parseQuery(duckdb: DuckDb, written: string): Promise<Parse
     sql: withoutSemicolon(written),
     normal: row.normal,
     tables: [],
+    statement: (tree.statements as [Statement])[0],
     readsAsOf: false,
   };
-  const bytes = Buffer.from(written);
-  const positionOf = (node: Tree): number => bytes.subarray(0, Number(node.query_location)).toString().length;
+  const positionOf = (node: SyntaxNode): number => positionIn(written, node);
 
   const visit = (value: unknown, outer: readonly string[]): void => {
     if (!value || typeof value !== 'object') return;
-    const node = value as Tree;
+    const node = value as SyntaxNode;
     // A WITH name hides a table only from where it is defined on. Any other bare name would be read as a file.
     const scope = [...outer];
-    for (const { key, value } of (node.cte_map as { map: Tree[] } | undefined)?.map ?? []) {
+    for (const { key, value } of (node.cte_map as { map: SyntaxNode[] } | undefined)?.map ?? []) {
       visit(value, scope);
-      scope.push(String(key).toLowerCase());
+      scope.push(foldName(String(key)));
     }
     if (node.type === 'RECURSIVE_CTE_NODE') {
       visit(node.left, scope);
-      visit(node.right, [...scope, String(node.cte_name).toLowerCase()]);
+      visit(node.right, [...scope, foldName(String(node.cte_name))]);
       return;
     }
     if (node.type === 'BASE_TABLE') {
-      const name = [node.catalog_name, node.schema_name, node.table_name]
-        .filter(Boolean)
-        .join('.')
-        .toLowerCase();
+      const name = foldName([node.catalog_name, node.schema_name, node.table_name].filter(Boolean).join('.'));
       if (node.schema_name || !scope.includes(name)) parsed.tables.push({ name, position: positionOf(node) });
     }
     if (node.type === 'TABLE_FUNCTION') {
-      const name = String((node.function as Tree).function_name);
+      const name = String((node.function as SyntaxNode).function_name);
       if (!harmlessTableFunctions.includes(name)) {
         throw new QueryError(`A query can read only the project's tables, not ${name}().`, positionOf(node));
       }
     }
+    // It binds the SQL that it is given, and so opens the files which that names.
+    if (node.function_name === 'json_serialize_plan')
+      throw new QueryError('A query cannot call json_serialize_plan().', positionOf(node));
     if (node.type === 'SHOW_REF' && !node.query) throw new QueryError('Expected one SELECT query.', 0);
     if (node.function_name === 'as_of_date') parsed.readsAsOf = true;
     for (const [key, child] of Object.entries(node)) if (key !== 'cte_map') visit(child, scope);

@@ -16,9 +16,9 @@ import {
   type SyntaxType,
   typeName,
 } from './syntax.ts';
+import type { SyntaxNode } from './syntax-tree.ts';
 
 type FunctionCall = Expression & { class: 'FUNCTION' };
-type Tree = Record<string, unknown>;
 
 /** Parses a query whose tables exist, and notes types on its expressions. */
 export async function withTypes(duckdb: DuckDb, sql: string): Promise<Statement> {
@@ -52,7 +52,7 @@ class Probes {
   copy(value: unknown, seen: Map<string, number>, isOperand = false): unknown {
     if (!value || typeof value !== 'object') return value;
     if (Array.isArray(value)) return value.map((item) => this.copy(item, seen, isOperand));
-    const node = value as Tree;
+    const node = value as SyntaxNode;
     if (node.function_name === 'quantile_cont') takeOrderAsOperand(value as FunctionCall);
     if (node.class === 'CONSTANT') return constant(value as Expression & { class: 'CONSTANT' });
     const scope = node.type === 'SELECT_NODE' ? new Map<string, number>() : seen;
@@ -89,7 +89,7 @@ class Probes {
   }
 
   /** Engines order the columns of a join with USING differently, so there a star must be spelt out. */
-  private askForStars(select: Select, copy: Tree): void {
+  private askForStars(select: Select, copy: SyntaxNode): void {
     for (const star of select.select_list.filter((item): item is Star => item.class === 'STAR')) {
       if (star.replace_list.length + star.rename_list.length === 0 && !mergesColumns(select.from_table))
         continue;
@@ -111,7 +111,7 @@ function takeOrderAsOperand({ children, order_bys: within }: FunctionCall): void
   within?.orders.pop();
 }
 
-function operandsOf(node: Tree): string[] {
+function operandsOf(node: SyntaxNode): string[] {
   if (node.class === 'CAST') return ['child'];
   return node.function_name || node.type === 'ARRAY_EXTRACT' ? ['children'] : [];
 }
@@ -132,10 +132,10 @@ function constant(node: Expression & { class: 'CONSTANT' }): unknown {
   return { class: 'CAST', type: 'OPERATOR_CAST', alias: node.alias, child: node, cast_type: type };
 }
 
-function call(name: string, ...children: unknown[]): Tree {
+function call(name: string, ...children: unknown[]): SyntaxNode {
   return { class: 'FUNCTION', type: 'FUNCTION', function_name: name, children };
 }
 
-function packed(id: number, value: Tree): Tree {
+function packed(id: number, value: SyntaxNode): SyntaxNode {
   return call('struct_pack', { ...value, alias: `_probe_${id}` });
 }

@@ -75,8 +75,16 @@ export function storableColumns(columns: NativeColumn[]): Column[] {
 /** The select list that gives a result these types. It goes by position, since names may repeat. */
 export function castList(columns: Column[]): string {
   return columns
-    .map((column, index) => `CAST(#${index + 1} AS ${sqlType(column.type)}) AS ${name(column.name)}`)
+    .map((column, index) => {
+      const value = `CAST(#${index + 1} AS ${sqlType(column.type)})`;
+      return `${column.type === 'double' ? canonicalDouble(value) : value} AS ${name(column.name)}`;
+    })
     .join(', ');
+}
+
+/** One zero and one NaN. Other readers' filters compare a file's bits, and would miss -0.0 or a negative NaN. */
+function canonicalDouble(value: string): string {
+  return `CASE WHEN isnan(${value}) THEN CAST('nan' AS DOUBLE) ELSE ${value} + 0e0 END`;
 }
 
 /** A value as DuckDB's client gives it, as a cell. */

@@ -6,6 +6,7 @@ import { type ColumnStats, type DataFile, newDataFilePath } from '../../delta/da
 import type { LocalFiles } from '../../storage/local-files.ts';
 import type { WriteTarget } from '../engine.ts';
 import { partitionColumns, partitionKey, partitionValue } from '../partition-key.ts';
+import { requireStorableRange } from '../storable-values.ts';
 import { type DuckDb, PARQUET } from './connection.ts';
 import { statisticCell } from './types.ts';
 
@@ -70,6 +71,7 @@ function describe(file: WrittenFile, columns: Column[], partitions: Column[]): D
   for (const column of columns) {
     const entry = file.column_statistics.find(({ key }) => key === name(column.name));
     const found = new Map(entry?.value.map(({ key, value }) => [key, value]));
+    requireStorableRange(column, [found.get('min'), found.get('max')]);
     const bound = (side: string): string | undefined =>
       found.get('has_nan') === 'true' ? undefined : statisticCell(found.get(side), column.type);
     const nulls = found.get('null_count');

@@ -1,4 +1,4 @@
-import type { Column } from '../../base/columns.ts';
+import type { Column, ColumnType } from '../../base/columns.ts';
 import { nested } from '../../base/quote.ts';
 import type { DuckDbEngine } from '../duckdb/duckdb-engine.ts';
 import type { NativeColumn } from '../duckdb/types.ts';
@@ -31,7 +31,9 @@ export async function compile(
       defined.push(`${sparkName(name)} AS (${await tableSql(compiler, relation, query.asOf)})`);
   }
   const positions = columns.map((_, index) => `_${index}`);
-  const casts = columns.map(({ type }, index) => `CAST(_${index} AS ${sparkType(type)}) AS _${index}`);
+  const casts = columns.map(
+    ({ type }, index) => `${plusZero(`CAST(_${index} AS ${sparkType(type)})`, type)} AS _${index}`,
+  );
   const select = `SELECT ${casts.join(', ')} FROM (${sql}) AS _result(${positions.join(', ')})`;
   return { sql: defined.length > 0 ? `WITH ${defined.join(',\n')}\n${select}` : select, columns };
 }
@@ -42,8 +44,17 @@ async function tableSql({ embedded, view }: Compiler, relation: Relation, asOf?:
   const name = await view(relation);
   if (!name)
     return `SELECT ${all.map(({ name, type }) => `CAST(NULL AS ${sparkType(type)}) AS ${sparkName(name)}`).join(', ')} WHERE FALSE`;
-  const sql = `SELECT * FROM ${name}`;
-  if (!where) return sql;
-  const narrowed = { sql: `${sql} WHERE ${nested(where)}`, tables: { [name]: emptyRelation(all) }, asOf };
-  return translate((await embedded.interpret(narrowed)).statement, asOf).sql;
+  let sql = `SELECT * FROM ${name}`;
+  if (where) {
+    const narrowed = { sql: `${sql} WHERE ${nested(where)}`, tables: { [name]: emptyRelation(all) }, asOf };
+    sql = translate((await embedded.interpret(narrowed)).statement, asOf).sql;
+  }
+  if (all.every(({ type }) => type !== 'double')) return sql;
+  const selected = all.map(({ name, type }) => `${plusZero(sparkName(name), type)} AS ${sparkName(name)}`);
+  return `SELECT ${selected.join(', ')} FROM (${sql})`;
+}
+
+/** Turns -0.0 into 0.0, and keeps a filter on a double from Parquet's reader, which tells the two apart. */
+function plusZero(value: string, type: ColumnType): string {
+  return type === 'double' ? `${value} + 0D` : value;
 }

@@ -6,6 +6,7 @@ import type { ColumnStats, DataFile } from '../../delta/data-file.ts';
 import type { Entry, Store } from '../../storage/store.ts';
 import { type DuckDb, fileLiteral } from '../duckdb/connection.ts';
 import { statisticCell } from '../duckdb/types.ts';
+import { requireStorableRange } from '../storable-values.ts';
 
 const MAGIC = Buffer.from('PAR1');
 const LENGTH_AND_MAGIC = 8;
@@ -46,6 +47,7 @@ export async function readFooter(
 
   const stats = columns.map(({ name, type }, index): [string, ColumnStats] => {
     const { min, max, nulls, bounded } = found[index] ?? {};
+    requireStorableRange({ name, type }, [min, max]);
     const isSound = bounded && !(type === 'double' && /nan/i.test(`${min}${max}`));
     const cell = (bound: unknown): string | undefined =>
       isSound && typeof bound === 'string' ? statisticCell(bound, type) : undefined;
