@@ -1,14 +1,14 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
-import { draftSource } from '../../shared/authoring/draft/draft-source.ts';
-import { sourceNameOf } from '../../shared/authoring/draft/names.ts';
-import { sourceYaml } from '../../shared/authoring/draft/source-yaml.ts';
 import { UsageError } from '../../shared/base/errors.ts';
 import { counted } from '../../shared/base/wording.ts';
 import { loadProject } from '../../shared/catalog/project.ts';
 import { tableName } from '../../shared/catalog/table-name.ts';
 import { tableOwners } from '../../shared/catalog/table-owners.ts';
 import { DuckDb } from '../../shared/engine/duckdb/connection.ts';
+import { draftSource } from '../../shared/quality/drafting/draft-source.ts';
+import { sourceNameOf } from '../../shared/quality/drafting/names.ts';
+import { sourceYaml } from '../../shared/quality/drafting/source-yaml.ts';
 import { requireFile } from '../arguments.ts';
 import { print, showProgress, warn } from '../output/terminal.ts';
 import { scaffold } from './scaffold.ts';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { sourceNameOf } from '../../shared/authoring/draft/names.ts';
+import { sourceNameOf } from '../../shared/quality/drafting/names.ts';
 import { workbook } from '../intake/files/workbook.ts';
 import { millrace } from '../support/cli.ts';
 import { TestProject } from '../support/project.ts';

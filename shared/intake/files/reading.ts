@@ -13,6 +13,11 @@ export interface FileSpec {
   config: FileConfig;
   /** The names that bronze's columns already have. */
   known: string[];
+  /**
+   * Set while a source is drafted. Where a run would refuse the file and advise a key, the reader then
+   * reports that key and goes on, since a person will review the draft.
+   */
+  onDetect?(config: Partial<FileConfig>): void;
 }
 
 export interface FileColumn {

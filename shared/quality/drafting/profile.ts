@@ -2,9 +2,9 @@ import type { ColumnType } from '../../base/columns.ts';
 import { name } from '../../base/quote.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import type { Conventions } from '../../quality/typing/conventions.ts';
-import { meansNull } from '../../quality/typing/nulls.ts';
-import { typedValue } from '../../quality/typing/typed-value.ts';
+import type { Conventions } from '../typing/conventions.ts';
+import { meansNull } from '../typing/nulls.ts';
+import { typedValue } from '../typing/typed-value.ts';
 
 /** The ways of reading a cell that are tried. */
 const trials = {

@@ -4,7 +4,7 @@ import { name } from '../../base/quote.ts';
 import { counted } from '../../base/wording.ts';
 import type { Field } from '../../catalog/field.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { type Conventions, settleConventions } from '../../quality/typing/conventions.ts';
+import { type Conventions, settleConventions } from '../typing/conventions.ts';
 import { type InferredType, inferType, isIdentifier } from './infer-type.ts';
 import { fieldNamesOf } from './names.ts';
 import { profileColumns } from './profile.ts';

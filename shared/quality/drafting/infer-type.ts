@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../base/columns.ts';
 import { grouped } from '../../base/wording.ts';
-import type { Conventions } from '../../quality/typing/conventions.ts';
+import type { Conventions } from '../typing/conventions.ts';
 import type { CandidateType, Profile } from './profile.ts';
 
 export interface InferredType {
