@@ -57,6 +57,7 @@ test('a failure is one alert however often it is met, and another once it has cl
       at: expect.stringMatching(/^2027-01-01T12:00/),
       title: 'main: silver.t failed',
       message: expect.stringContaining('qty > 0'),
+      text: expect.stringMatching(/^main: silver.t failed\n.*qty &gt; 0/),
     },
   ]);
   await project.drop('t', 'b.csv', rows(1));
@@ -126,6 +127,15 @@ test('Teams gets a card that fits its limit and shows text as text', async () =>
   await queue(project, '[a](b).csv', '\u0001'.repeat(50_000));
   expect(await send(project)).toEqual([]);
   expect(hook.taken[0].attachments[0].content.body[0].inlines[0].text).toBe('[a](b).csv');
+});
+
+test("Slack gets a refused file's alert, and no name in it becomes a mention or a link", async () => {
+  const { hook, project } = await alerting();
+  await project.drop('t', '<!channel> R&D.csv', 'qty\n1\n');
+  expect((await project.run()).warnings).toEqual([]);
+  expect(hook.taken.map(({ text }) => text)).toEqual([
+    expect.stringMatching(/^main: a file for t was refused\n&lt;!channel&gt; R&amp;D.csv was refused/),
+  ]);
 });
 
 test('instances that send at once send each alert once, in order, past one that is rejected', async () => {

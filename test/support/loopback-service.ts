@@ -40,7 +40,10 @@ const post = (body: z.ZodType, headers = {}) =>
     body,
   });
 
-export const anyWebhook = post(z.object({ id: z.string(), kind: z.string(), title: z.string() }));
+/** As strict as Slack's incoming webhook, which answers 400 to a body with no `text`. */
+export const anyWebhook = post(
+  z.object({ id: z.string(), kind: z.string(), title: z.string(), text: z.string().min(1) }),
+);
 
 const textRun = z.object({ type: z.literal('TextRun'), text: z.string().min(1) });
 const card = z.object({

@@ -4,7 +4,7 @@ import type { Workspace } from '../../workspace.ts';
 import { type Channel, channelFolder } from '../outbox/outbox.ts';
 import { postJson } from '../outbox/post.ts';
 
-/** An alert as it waits in the outbox, and as a plain webhook gets it. */
+/** An alert as it waits in the outbox. */
 const payloadSchema = z.object({
   id: z.string(),
   kind: z.string(),
@@ -21,7 +21,7 @@ type AlertPayload = z.output<typeof payloadSchema>;
 const formats = {
   // Teams throttles above four requests a second.
   teams: { body: teamsMessage, pauseMs: 260 },
-  webhook: { body: (alert: AlertPayload): unknown => alert, pauseMs: 0 },
+  webhook: { body: webhookMessage, pauseMs: 0 },
 };
 
 /** The webhooks that a pipeline names. A URL is read from its setting at the moment of sending, and stored nowhere. */
@@ -46,6 +46,12 @@ export function alertChannels({ env, lake, isBranch }: Workspace, pipeline: Pipe
       },
     ];
   });
+}
+
+/** Slack refuses a body with no `text`. It reads `<…>` as a link or a mention, so a file's name or a cell is escaped. */
+function webhookMessage(alert: AlertPayload): unknown {
+  const text = `${alert.title}\n${alert.message}`;
+  return { ...alert, text: text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;') };
 }
 
 /** What a Workflows webhook takes. A TextRun shows no Markdown, so a file's name or a cell cannot become a link. */
