@@ -40,6 +40,10 @@ async function answer(request: IncomingMessage, functions: AppFunction[], call: 
   if (!isOwn)
     return replyOf(problem(403, 'The local host answers only requests made to, and from, its own address.'));
 
+  // Azure's built-in authentication takes such a request for a forgery.
+  if (method === 'POST' && headers.cookie && !headers.referer)
+    return replyOf(problem(403, 'A POST that has a cookie needs a Referer too.'));
+
   const url = new URL(`http://${headers.host}${request.url}`);
   if (url.pathname === '/') return { statusCode: '302', headers: { location: '/api/console' } };
   const routed = functions.filter((fn) => routePattern(fn).test(url.pathname));
@@ -59,9 +63,9 @@ async function answer(request: IncomingMessage, functions: AppFunction[], call: 
   }
   if (size > MOST_BODY_BYTES)
     return replyOf(problem(413, 'The body is too large. Copy the file into landing instead.'));
-  const reply = await call(fn, {
-    http: { method, url: url.href, headers, body: { bytes: Buffer.concat(chunks) } },
-  });
+  // Azure's host passes a body on only if it has a Content-Length, so a chunked one is lost.
+  const body = Number(headers['content-length']) > 0 ? { bytes: Buffer.concat(chunks) } : undefined;
+  const reply = await call(fn, { http: { method, url: url.href, headers, body } });
   return reply ?? { statusCode: '204', headers: {} };
 }
 

@@ -22,16 +22,28 @@ function handlerOf({ isOpen }: { isOpen: boolean }): HttpHandler {
     const { url, method, headers } = request;
     const { respond } = await import('../../shared/serve/http/app.ts');
     const body = request.body && (await request.arrayBuffer());
-    const response = await respond(new Request(url, { method, headers, body }), {
-      env: process.env,
-      isOpen,
-      withWorkspace,
-      logError: (error) => context.error(error),
-    });
+    // Azure's host drops a chunked body. Going on would start a rerun without its options.
+    const isBodyLost = method === 'POST' && headers.has('transfer-encoding') && !body?.byteLength;
+    const response = isBodyLost
+      ? await lengthRequired()
+      : await respond(new Request(url, { method, headers, body }), {
+          env: process.env,
+          isOpen,
+          withWorkspace,
+          logError: (error) => context.error(error),
+        });
     return {
       status: response.status,
       headers: response.headers,
       body: response.body && (await response.arrayBuffer()),
     };
   };
+}
+
+async function lengthRequired(): Promise<Response> {
+  const { problem } = await import('../../shared/serve/http/problem.ts');
+  return problem(
+    411,
+    "The body was sent in chunks, which Azure's host does not pass on. Send it with a Content-Length: in .NET, as a StringContent.",
+  );
 }

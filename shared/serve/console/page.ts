@@ -41,7 +41,8 @@ export async function consolePage(): Promise<Response> {
       'content-type': 'text/html; charset=utf-8',
       'content-security-policy': policy.join('; '),
       // The page's address may hold a function key.
-      'referrer-policy': 'no-referrer',
+      // Azure's built-in authentication refuses a POST that has a cookie and no Referer.
+      'referrer-policy': 'same-origin',
     },
   });
 }
