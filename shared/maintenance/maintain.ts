@@ -4,6 +4,7 @@ import { AUDIT_TABLE } from '../catalog/table-name.ts';
 import { LogFiles } from '../delta/log-files.ts';
 import { checkpointInterval } from '../delta/log-reader.ts';
 import type { Lake } from '../lake/lake.ts';
+import { RUNS } from '../orchestration/run-path.ts';
 import type { Workspace } from '../workspace.ts';
 import { planCompaction } from './compact.ts';
 import { pinnedVersions } from './pinned-versions.ts';
@@ -57,6 +58,9 @@ export async function maintain(workspace: Workspace, { dryRun = false } = {}): P
       await attend(feed.bronze, () => planRawFiles(lake, feed, pipeline.settings.retention.raw_days));
   }
   await attend('control/', () => planRecords(lake));
+  // A hierarchical account keeps the directory of each run and partition after its files have gone.
+  for (const folder of !dryRun && report.tasks.length > 0 ? [RUNS, 'tables/'] : [])
+    await lake.store.pruneFolders?.(folder, lake.clock().getTime() - DAY_MS);
   return report;
 }
 

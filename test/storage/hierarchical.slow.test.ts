@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { DAY_MS } from '../../shared/base/clock.ts';
 import { collectOutputFiles } from '../../shared/engine/spark/collect-output-files.ts';
 import { Scratch } from '../../shared/engine/spark/scratch.ts';
+import { maintain } from '../../shared/maintenance/maintain.ts';
 import { TestProject } from '../support/project.ts';
 import { onHierarchicalAccount, tempFolder } from '../support/stores.ts';
 
@@ -55,6 +56,16 @@ onHierarchicalAccount((emptyStore, account) => {
       if (path !== 'tables/young/a') account().directories.set(path, new Date(0));
     await store.pruneFolders('tables/', Date.now() - DAY_MS);
     expect(directories('')).toEqual(['tables/kept', 'tables/kept/a', 'tables/young', 'tables/young/a']);
+  });
+
+  test('maintenance leaves no directory of a run whose records have expired', async () => {
+    const store = await emptyStore();
+    const project = new TestProject({ 'pipeline.yaml': {} }, { store });
+    const run = 'control/runs/20200101000000000-ab';
+    await store.put(`${run}/run.json`, x);
+    account().directories.set(run, new Date('2020-01-01'));
+    await project.use(maintain);
+    expect(directories('control/runs/')).toEqual([]);
   });
 
   test('a file that is flushed but not closed can be read, and is not announced', async () => {

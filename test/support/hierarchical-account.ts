@@ -123,6 +123,7 @@ export class HierarchicalAccount {
         return `<Blob><Name>${name}</Name><Properties>${facts}<Content-Length>0</Content-Length></Properties></Blob>`;
       });
     const xml = String(body)
+      .replaceAll('</Properties>', '<ResourceType>file</ResourceType></Properties>')
       .replace('<Blobs/>', '<Blobs></Blobs>')
       .replace('</Blobs>', () => `${listed.join('')}</Blobs>`);
     return { status, headers: { 'content-type': 'application/xml' }, body: xml };
