@@ -22,7 +22,7 @@ export class BlobWatch {
   constructor(
     private readonly store: Store,
     private readonly functions: AppFunction[],
-    private readonly fire: (fn: AppFunction, data: object) => void,
+    private readonly fire: (fn: AppFunction, data: object, path: string) => void,
   ) {}
 
   /** Fires for each blob written since the last look. True if there was none, and none is still being copied. */
@@ -47,7 +47,7 @@ export class BlobWatch {
       }
     }
     this.seen = seen;
-    for (const [fn, path] of due) this.fire(fn, blobData(path));
+    for (const [fn, path] of due) this.fire(fn, blobData(path), path);
     return due.length === 0 && [...seen.values()].every(({ isFired }) => isFired);
   }
 

@@ -11,15 +11,16 @@ function attemptsOf({ trigger, retryOptions }: AppFunction): number {
   return retries < 0 ? Infinity : 1 + retries;
 }
 
-/** Runs the functions that no caller waits for, as the host would: each one at a time, and again if it throws. */
+/** Runs the functions that no caller waits for, as the host would: each one at a time on an instance, and again if it throws. */
 export class Dispatcher {
-  private readonly queues = new Map<AppFunction, Promise<void>>();
+  private readonly queues = new Map<AppFunction, Promise<void>[]>();
   private readonly stopping = new AbortController();
   private pending = 0;
 
   constructor(
     private readonly logFor: (fn: AppFunction) => Log,
     private readonly onDone: () => void,
+    private readonly blobInstances: number,
   ) {}
 
   get isIdle(): boolean {
@@ -28,18 +29,21 @@ export class Dispatcher {
 
   fire(fn: AppFunction, data: object, metadata?: object): void {
     this.pending++;
-    const queue = (this.queues.get(fn) ?? Promise.resolve()).then(async () => {
+    const instances = fn.trigger.type === 'blobTrigger' ? this.blobInstances : 1;
+    const [next = Promise.resolve(), ...others] =
+      this.queues.get(fn) ?? Array.from({ length: instances }, () => Promise.resolve());
+    const queue = next.then(async () => {
       await this.withRetries(fn, data, metadata);
       this.pending--;
       this.onDone();
     });
-    this.queues.set(fn, queue);
+    this.queues.set(fn, [...others, queue]);
   }
 
   /** Lets running invocations end, and drops the queued ones. The next start finds their blobs again. */
   async stop(): Promise<void> {
     this.stopping.abort();
-    await Promise.all(this.queues.values());
+    await Promise.all([...this.queues.values()].flat());
   }
 
   private async withRetries(fn: AppFunction, data: object, metadata?: object): Promise<void> {
@@ -59,7 +63,9 @@ export class Dispatcher {
           'warning',
           `Attempt ${attempt}${attempts < Infinity ? ` of ${attempts}` : ''} failed: ${messageOf(error)}`,
         );
-        await sleep(Math.min(100 * 2 ** attempt, 60_000), undefined, { signal }).catch(() => {});
+        // Azure's host makes a blob function's attempts back to back, whatever host.json says.
+        if (fn.trigger.type !== 'blobTrigger')
+          await sleep(Math.min(100 * 2 ** attempt, 60_000), undefined, { signal }).catch(() => {});
       }
     }
   }

@@ -16,6 +16,10 @@ export interface HostOptions {
   log(functionName: string, level: string, text: string): void;
   /** Imports the app's entry. Default: the functions of this package. */
   entry?: () => Promise<unknown>;
+  /** How many invocations of a blob function run at once, as Flex Consumption adds instances. Default: 1. */
+  instances?: number;
+  /** Whether Event Grid announces a blob. It does not for a file that is still open, and it may lose an event. */
+  isAnnounced?(path: string): boolean;
 }
 
 export interface LocalHost {
@@ -24,6 +28,8 @@ export interface LocalHost {
   idle(): Promise<void>;
   /** From now on, fires the timers by the clock. Until then, what the host does is the same at any time of day. */
   followSchedules(): void;
+  /** Fires the five-minute timer once. */
+  tick(): void;
   /** Fires the Event Hubs function, if a hub was configured when the functions were loaded. */
   sendEvents(batch: SentBatch): void;
   stop(): Promise<void>;
@@ -32,7 +38,8 @@ export interface LocalHost {
 const POLL_MS = 100;
 
 /** Plays Azure's host for the very functions that are deployed. They read this process's environment, so one runs at a time. */
-export async function startHost({ project, lake, port, log, entry }: HostOptions): Promise<LocalHost> {
+export async function startHost(options: HostOptions): Promise<LocalHost> {
+  const { project, lake, port, log, entry, instances = 1, isAnnounced = () => true } = options;
   Object.assign(process.env, { MILLRACE_PROJECT: project, MILLRACE_LAKE: lake, MILLRACE_LOCAL_HOST: 'true' });
   const functions = await loadFunctions(entry ?? (() => import('../../functions/index.ts')));
   const ofType = (type: string): AppFunction[] => functions.filter(({ trigger }) => trigger.type === type);
@@ -47,16 +54,19 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
     activity++;
     wake();
   };
-  const dispatcher = new Dispatcher(logFor, noteActivity);
-  const watch = new BlobWatch(await openStore(lake, process.env), ofType('blobTrigger'), (fn, data) =>
-    dispatcher.fire(fn, data),
-  );
+  const dispatcher = new Dispatcher(logFor, noteActivity, instances);
+  const watch = new BlobWatch(await openStore(lake, process.env), ofType('blobTrigger'), (fn, data, path) => {
+    if (isAnnounced(path)) dispatcher.fire(fn, data);
+  });
   await watch.skipLanded();
   const { server, url } = await listen(port, ofType('httpTrigger'), (fn, data) =>
     invoke(fn, data, logFor(fn)),
   );
 
   const fireTimer = (fn: AppFunction): void => dispatcher.fire(fn, { json: '{"IsPastDue":false}' });
+  const tick = (): void => {
+    for (const fn of ofType('timerTrigger').filter(({ name }) => name === 'timer')) fireTimer(fn);
+  };
   const crons: Cron[] = [];
 
   let isStopping = false;
@@ -69,8 +79,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
       try {
         // At the start, and after each edit of a definition, the timer looks for what has become stale.
         const edited = projectStamp(project);
-        if (edited !== stamp)
-          for (const fn of ofType('timerTrigger').filter(({ name }) => name === 'timer')) fireTimer(fn);
+        if (edited !== stamp) tick();
         stamp = edited;
         if ((await watch.look()) && dispatcher.isIdle && activity === before) {
           waiting = waiting.slice(asking.length);
@@ -95,6 +104,7 @@ export async function startHost({ project, lake, port, log, entry }: HostOptions
 
   return {
     url,
+    tick,
     idle: () =>
       new Promise((resolve) => {
         waiting = [...waiting, resolve];

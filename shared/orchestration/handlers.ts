@@ -2,14 +2,16 @@ import { isPermanent } from '../base/errors.ts';
 import { allFeeds, findPipeline } from '../catalog/project.ts';
 import type { Step } from '../catalog/table-name.ts';
 import { isIgnoredFile } from '../lake/ignored-files.ts';
-import { readRecord } from '../lake/lake.ts';
+import { type Lake, readRecord } from '../lake/lake.ts';
 import { feedOfPath, LANDING, unclaimedWarning } from '../lake/landing.ts';
 import { type Outcome, RELEASE } from '../lake/outcome.ts';
 import { newRun, type Run, runSchema, stepsOf } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
+import { isCanary } from './doctor/canary.ts';
 import { executeStep, executeStepWithRetries } from './execute-step.ts';
 import { readStep, recordRun, recordStep, type StepRecord } from './run-records.ts';
-import { parseSignalPath, queueRun, sendSignal } from './signal.ts';
+import { parseSignalPath, queueRun, sendSignal, wakeNextSignal } from './signal.ts';
+import { type PipelineStep, withStepLease } from './step-lease.ts';
 
 /** What a function has to log. */
 export interface HandlerResult {
@@ -19,29 +21,59 @@ export interface HandlerResult {
 
 /** A file has landed. The path is only a hint to look: the run takes all that its pipeline has not seen. */
 export async function onLanded(workspace: Workspace, path: string): Promise<HandlerResult> {
-  if (!path.startsWith(LANDING) || isIgnoredFile(path.slice(LANDING.length))) return { outcomes: [] };
+  const { lake } = workspace;
+  if (!path.startsWith(LANDING) || isIgnoredFile(path.slice(LANDING.length))) return answerCanary(lake, path);
   const feeds = allFeeds(workspace.project);
   const feed = feedOfPath(feeds, path);
   if (!feed) return { outcomes: [], warning: unclaimedWarning(path, feeds) };
-  const run = newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, workspace.lake.clock);
-  const record = await executeStep(workspace, run, 'ingest');
-  // Recorded only now, since the host's retry after a crash is a new run, and this one would never end.
-  await recordRun(workspace.lake, run);
-  return signalNextStep(workspace, 'ingest', await recordStep(workspace.lake, 'ingest', record));
+  const run = newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, lake.clock);
+  const handled = await oneAtATime(workspace, { pipeline: run.pipeline, step: 'ingest' }, async () => {
+    const record = await executeStep(workspace, run, 'ingest');
+    // Recorded only now, since the host's retry after a crash is a new run, and this one would never end.
+    await recordRun(lake, run);
+    return signalNextStep(workspace, 'ingest', await recordStep(lake, 'ingest', record));
+  });
+  // The function that is at work may have listed landing before this file came, so the event waits as a signal.
+  if (!handled) await queueRun(lake, run);
+  return handled ?? { outcomes: [] };
 }
 
 /** Runs the step that a signal asks for. Each write here can be repeated, so a crash between any two is harmless. */
 export async function onSignal(workspace: Workspace, path: string): Promise<HandlerResult> {
   const { lake } = workspace;
-  const step = parseSignalPath(path)?.step;
-  const run = step && (await readRecord(lake.store, path, runSchema));
-  if (!step || !run) return { outcomes: [] };
-  const record =
-    (await readStep(lake, run.id, step)) ??
-    (await recordStep(lake, step, await executeStepWithRetries(workspace, run, step)));
-  const handled = await signalNextStep(workspace, step, record);
-  await lake.store.delete(path);
+  const signal = parseSignalPath(path);
+  if (!signal) return answerCanary(lake, path);
+  const { step } = signal;
+  const handled = await oneAtATime(workspace, signal, async () => {
+    const run = await readRecord(lake.store, path, runSchema);
+    if (!run) return { outcomes: [] };
+    const record =
+      (await readStep(lake, run.id, step)) ?? (await executeStepWithRetries(workspace, run, step));
+    const result = await signalNextStep(workspace, step, record);
+    await lake.store.delete(path);
+    return result;
+  });
+  return handled ?? { outcomes: [] };
+}
+
+/**
+ * Gives nothing if another function holds the step's lease. No wake-up is lost by that: the signal stays,
+ * and the holder looks for signals after it has let go. If the holder fails, the timer sends them again.
+ */
+async function oneAtATime(
+  { lake }: Workspace,
+  subject: PipelineStep,
+  work: () => Promise<HandlerResult>,
+): Promise<HandlerResult | undefined> {
+  const handled = await withStepLease(lake, subject, work);
+  if (handled) await wakeNextSignal(lake, subject);
   return handled;
+}
+
+/** `millrace doctor` waits for its canary to be deleted. Any other stray blob is left alone. */
+async function answerCanary(lake: Lake, path: string): Promise<HandlerResult> {
+  if (isCanary(path)) await lake.store.delete(path);
+  return { outcomes: [] };
 }
 
 /** Signals the next step even if this one found nothing to do, which covers a crash between a commit and its signal. */

@@ -11,10 +11,12 @@ import { runSteps } from '../steps/run-pipeline.ts';
 import type { Workspace } from '../workspace.ts';
 import { isBackingOff } from './backoff.ts';
 import type { HandlerResult } from './handlers.ts';
+import { recordTick } from './heartbeat.ts';
+import { reportEndedOutage } from './outage.ts';
 import { resendSignals } from './resend.ts';
 import { queueRun } from './signal.ts';
 
-/** The timer's work: makes up for lost events and unsent messages, and starts a run where one is due. When idle it writes nothing. */
+/** The timer's work: makes up for lost events and unsent messages, and starts a run where one is due. When idle it writes only its heartbeat. */
 export async function onTimer(workspace: Workspace): Promise<HandlerResult> {
   const busy = await resendSignals(workspace);
   const problems: string[] = [];
@@ -32,6 +34,7 @@ export async function onTimer(workspace: Workspace): Promise<HandlerResult> {
       );
     }
   }
+  await recordTick(workspace.lake);
   return { outcomes: [], warning: problems.join('\n') || undefined };
 }
 
@@ -46,6 +49,8 @@ async function startIfDue(workspace: Workspace, pipeline: Pipeline): Promise<voi
     currentFrom,
   });
   const has = (status: Outcome['status']): boolean => plan.some((outcome) => outcome.status === status);
-  if (has('planned')) await queueRun(lake, newRun(pipeline, 'timer', {}, lake.clock));
-  else if (has('held')) await finishRollback(lake, pipeline.name);
+  if (has('planned')) {
+    await reportEndedOutage(workspace, pipeline.name);
+    await queueRun(lake, newRun(pipeline, 'timer', {}, lake.clock));
+  } else if (has('held')) await finishRollback(lake, pipeline.name);
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startHost } from '../../cli/host/local-host.ts';
@@ -11,13 +11,16 @@ const files = {
   'views/total.sql': 'SELECT sum(qty) AS n FROM silver.t',
 };
 
-async function hosted(project, lake = project.lakeDir) {
+async function hosted(project, lake = project.lakeDir, onLog = (_line: string) => {}) {
   const log = [];
   const host = await startHost({
     project: project.dir,
     lake,
     port: 0,
-    log: (...line) => log.push(line.join(' ')),
+    log(...line) {
+      log.push(line.join(' '));
+      onLog(line.join(' '));
+    },
   });
   onTestFinished(() => host.stop());
   const get = async (path) => {
@@ -80,9 +83,11 @@ test('a function that meets a storage fault is tried again', async () => {
   // A file where silver's folder belongs makes every write there fail.
   mkdirSync(join(project.lakeDir, 'tables'));
   writeFileSync(join(project.lakeDir, 'tables/silver'), '');
-  const { get, log } = await hosted(project);
+  // The next attempt follows with no pause, so the fault is removed while the first is being logged.
+  const { get, log } = await hosted(project, project.lakeDir, (line) => {
+    if (line.includes('Attempt 1')) rmSync(join(project.lakeDir, 'tables/silver'));
+  });
   await expect.poll(() => log.join()).toContain('clean warning Attempt 1 of 5 failed');
-  await project.store.delete('tables/silver');
   expect(await get('/api/views/total')).toEqual([{ n: 1 }]);
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { StorageError } from '../../shared/base/errors.ts';
+import { OutageError, StorageError } from '../../shared/base/errors.ts';
 import { onSignal } from '../../shared/orchestration/handlers.ts';
 import { readRunStatus } from '../../shared/orchestration/run-records.ts';
 import { parseSignalPath } from '../../shared/orchestration/signal.ts';
@@ -81,6 +81,47 @@ test('a step that the host killed is a timeout, and is tried again until its tri
     status: 'failed',
     steps: [{ error: expect.stringContaining('the host stopped it') }],
   });
+  expect([alerts(), await signals(project)]).toEqual([['timeout ingest'], []]);
+});
+
+test('an outage uses up no retry, piles up no runs, and is one alert once it has lasted', async () => {
+  const { project, deliver, status, alerts } = await queued({ retries: 0 });
+  const busy = storeWith(project.store, {
+    create: (path, content) =>
+      path.startsWith('tables/bronze/')
+        ? Promise.reject(new OutageError('busy'))
+        : project.store.create(path, content),
+  });
+  const alerted = [];
+  for (let tick = 0; tick < 6; tick++) {
+    await expect(deliver(busy)).rejects.toThrow('busy');
+    alerted.push(alerts().length);
+    project.pass({ minutes: 5 });
+    await project.use(onTimer);
+  }
+  expect(alerted).toEqual([0, 0, 0, 1, 1, 1]);
+  expect(await signals(project)).toHaveLength(1);
+  await drain(project);
+  expect([(await status()).status, await project.lines('FROM views.v')]).toEqual(['succeeded', ['1']]);
+});
+
+test('work that kills its function at every tick ends its run, and the timer backs off', async () => {
+  const { project, deliver, status, alerts } = await queued({ retries: 1 });
+  let kills = 0;
+  for (let tick = 0; tick < 10; tick++) {
+    let isDead = false;
+    const dying = ['create', 'put', 'delete'].map((operation) => [
+      operation,
+      (path, content) => {
+        isDead ||= path.startsWith('tables/bronze/');
+        return isDead ? Promise.reject(new Error('killed')) : project.store[operation](path, content);
+      },
+    ]);
+    await deliver(storeWith(project.store, Object.fromEntries(dying))).catch(() => kills++);
+    project.pass({ minutes: 5 });
+    await project.use(onTimer);
+  }
+  expect([kills, (await status()).status]).toEqual([3, 'failed']);
   expect([alerts(), await signals(project)]).toEqual([['timeout ingest'], []]);
 });
 

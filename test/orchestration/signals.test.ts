@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { pinOf } from '../../shared/lake/table-state.ts';
-import { onLanded } from '../../shared/orchestration/handlers.ts';
+import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
 import { readRunStatus } from '../../shared/orchestration/run-records.ts';
 import { onTimer } from '../../shared/orchestration/timer.ts';
+import type { Entry } from '../../shared/storage/store.ts';
 import { source, TestProject } from '../support/project.ts';
 import { drain, signals } from '../support/signals.ts';
-import { recording } from '../support/stores.ts';
+import { recording, storeWith } from '../support/stores.ts';
 
 const files = {
   'sources/t.yaml': source('t', 'qty:integer'),
@@ -48,6 +49,28 @@ test('the timer makes up for a lost event, which does no harm when it comes afte
   await landed(project, late);
   await drain(project);
   expect(await project.lines('SELECT _file FROM bronze.t ORDER BY 1')).toEqual(['a.csv', 'b.csv']);
+});
+
+test('an event that finds ingest at work waits as a signal, which is sent again when that work ends', async () => {
+  const project = new TestProject(files);
+  let waiting: Entry | undefined;
+  const slow = storeWith(project.store, {
+    async create(path, content) {
+      if (path.startsWith('tables/bronze/') && !waiting) {
+        await landed(project, await project.drop('t', 'b.csv', 'qty\n2\n'));
+        [waiting] = await project.store.list('control/signals/ingest/');
+        await project.use((workspace) => onSignal(workspace, waiting.path));
+        await project.use(onTimer);
+        expect(await project.store.list('control/signals/')).toEqual([waiting]);
+      }
+      return project.store.create(path, content);
+    },
+  });
+  const first = await project.drop('t', 'a.csv', 'qty\n1\n');
+  await project.use((workspace) => onLanded(workspace, first), slow);
+  expect((await project.store.stat(waiting.path)).etag).not.toBe(waiting.etag);
+  await drain(project);
+  expect(await project.lines('FROM views.total')).toEqual(['3']);
 });
 
 test('the timer writes a signal again whose event was lost', async () => {

@@ -1,0 +1,130 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { startHost } from '../../cli/host/local-host.ts';
+import { MINUTE_MS } from '../../shared/base/clock.ts';
+import { OutageError } from '../../shared/base/errors.ts';
+import { steps } from '../../shared/catalog/table-name.ts';
+import { anyWebhook, loopbackService } from '../support/loopback-service.ts';
+import { source, TestProject } from '../support/project.ts';
+import { signals } from '../support/signals.ts';
+import { storeWith } from '../support/stores.ts';
+
+/** What the functions get when they open the lake. */
+const hostedLake = vi.hoisted(() => ({ store: undefined }));
+vi.mock('../../shared/storage/open-store.ts', () => ({ openStore: async () => hostedLake.store }));
+
+/** What the storage client's own four tries of one request take. */
+const FAILED_REQUEST_MS = 1600;
+const operations = 'get getRange stat list create replace put delete move deleteFolder download'.split(' ');
+const firstWrites = {
+  ingest: 'tables/bronze/',
+  clean: 'tables/silver/',
+  features: 'tables/features/',
+  aggregate: 'tables/gold/sums/',
+  publish: 'tables/views/',
+};
+
+const pass = (milliseconds: number) => vi.setSystemTime(Date.now() + milliseconds);
+
+/** The local host on a lake that can be made to answer as a busy storage account does, on the test's clock. */
+async function hosted(settings = {}, hostOptions = {}) {
+  vi.useFakeTimers({ toFake: ['Date'], now: new Date('2040-01-01T01:00:00Z') });
+  onTestFinished(() => void vi.useRealTimers());
+  const hook = await loopbackService(anyWebhook);
+  vi.stubEnv('HOOK', hook.url);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const project = new TestProject({
+    'pipeline.yaml': { alerts: { webhook: 'HOOK', row_change_percent: null }, ...settings },
+    'sources/t.yaml': source('t', 'qty:integer'),
+    'features/doubled.sql': 'SELECT 2 * qty AS qty FROM silver.t',
+    'gold/sums.sql': 'SELECT sum(qty) AS n FROM features.doubled',
+    'views/total.sql': 'SELECT n FROM gold.sums',
+  });
+  const storage = { failsAt: undefined, isAway: false, requests: [] };
+  const failing = operations.map((operation) => [
+    operation,
+    async (path, ...rest) => {
+      storage.isAway ||= operation === 'create' && path.startsWith(storage.failsAt ?? '\0');
+      storage.requests.push(`${operation} ${path}`);
+      // The host's own listing stands for Event Grid, which has no outage.
+      const isWatching = operation === 'list' && /^(landing|control\/signals\/\w+)\/$/.test(path);
+      if (!storage.isAway || isWatching) return project.store[operation](path, ...rest);
+      pass(FAILED_REQUEST_MS);
+      throw new OutageError('it answered 503 ServerBusy');
+    },
+  ]);
+  hostedLake.store = storeWith(project.store, { ...Object.fromEntries(failing), localPath: undefined });
+  const log = [];
+  const host = await startHost({
+    project: project.dir,
+    lake: 'busy',
+    port: 0,
+    log: (...line) => log.push(line.join(' ')),
+    ...hostOptions,
+  });
+  onTestFinished(() => host.stop());
+  await host.idle();
+  const tick = () => {
+    host.tick();
+    return host.idle();
+  };
+  return { project, host, storage, hook, log, tick };
+}
+
+test.each([
+  ['20 seconds', 20_000, 0],
+  ['30 minutes', 30 * MINUTE_MS, 1],
+])('after storage was away for %s at any step, the next tick releases the rows', async (_, lasts, alerts) => {
+  // With no retries to spare, a try that the outage used up would end the run.
+  const { project, host, storage, hook, log, tick } = await hosted({ retries: 0 });
+  let total = 0;
+  for (const [index, step] of steps.entries()) {
+    log.length = 0;
+    hook.taken.length = 0;
+    const until = Date.now() + lasts;
+    storage.failsAt = firstWrites[step];
+    await project.drop('t', `${step}.csv`, `qty\n${10 ** index}\n`);
+    total += 2 * 10 ** index;
+    await host.idle();
+    expect(log.join('\n')).toMatch(new RegExp(`^${step} error .*503 ServerBusy\nGave up`, 'm'));
+    expect(Date.now(), 'the host has spent its attempts before storage is back').toBeLessThan(until);
+    while (Date.now() + 6 * MINUTE_MS < until) {
+      pass(5 * MINUTE_MS);
+      await tick();
+    }
+    vi.setSystemTime(until);
+    Object.assign(storage, { failsAt: undefined, isAway: false });
+
+    await tick();
+    expect(await project.lines('FROM views.total'), step).toEqual([String(total)]);
+    await tick();
+    expect([await signals(project), await project.store.list('control/failures/')], step).toEqual([[], []]);
+    const outageAlert = expect.stringContaining('finished no tick for 30 minutes');
+    expect(
+      hook.taken.map(({ message }) => message),
+      step,
+    ).toEqual(Array(alerts).fill(outageAlert));
+  }
+});
+
+test('an idle tick writes its heartbeat and nothing else', async () => {
+  const { project, host, storage, tick } = await hosted();
+  await project.drop('t', 'a.csv', 'qty\n1\n');
+  await host.idle();
+  storage.requests.length = 0;
+  await tick();
+  expect(storage.requests.filter((request) => !/^(get|list|stat) /.test(request))).toEqual([
+    'put control/heartbeat.json',
+  ]);
+});
+
+test('twelve files on six instances are each read once', async () => {
+  const { project, host, storage } = await hosted({}, { instances: 6 });
+  const names = Array.from({ length: 12 }, (_, index) => `${index + 10}.csv`);
+  await Promise.all(names.map((name, index) => project.drop('t', name, `qty\n${index + 1}\n`)));
+  await host.idle();
+  expect(await project.lines('FROM views.total')).toEqual(['156']);
+  expect(storage.requests.filter((request) => request.startsWith('download landing/')).sort()).toEqual(
+    names.map((name) => `download landing/t/${name}`),
+  );
+  expect([await signals(project), await project.store.list('control/leases/')]).toEqual([[], []]);
+});
