@@ -21,4 +21,15 @@ export function addDeliveringCommands(command: AddCommand): void {
     .option('--out <dir>', "where to write (default: export in the project's folder)");
 
   command('bundle', 'write the function app for Azure into .bundle', () => import('../commands/bundle.ts'));
+
+  command(
+    'doctor',
+    "check a deployment: the lake's roles, the timer, signals and events",
+    () => import('../commands/doctor.ts'),
+  ).option(
+    '--wait <seconds>',
+    'how long a canary file may take to reach its function',
+    wholeNumber(3600),
+    60,
+  );
 }
