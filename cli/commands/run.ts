@@ -12,6 +12,7 @@ import { warn, writeJson } from '../output/terminal.ts';
 interface Flags extends LocationFlags, RunOptions {
   dryRun?: boolean;
   json?: boolean;
+  reset?: string;
 }
 
 export default async function run(

@@ -13,6 +13,7 @@ export function addRunningCommands(command: AddCommand): void {
       choice('--step <name>', 'run this step only', ['ingest', 'clean', 'features', 'aggregate', 'publish']),
     )
     .option('--full', 'rebuild from bronze, even what is up to date')
+    .option('--reset <table>', 'empty a table that appends or merges, and build it afresh')
     .option('--dry-run', 'say what would be computed, and why')
     .option('--as-of <date>', "what as_of_date() gives (default: today in the pipeline's time zone)")
     .addOption(engine('what runs the steps after ingest'))

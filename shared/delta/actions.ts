@@ -43,6 +43,7 @@ const add = z.object({
   modificationTime: long,
   dataChange: z.boolean(),
   stats: z.string().nullish(),
+  tags: z.record(z.string(), z.string().nullish()).nullish(),
   deletionVector: deletionVector.nullish(),
 });
 

@@ -53,6 +53,7 @@ const layout = {
     modificationTime: long,
     dataChange: flag,
     stats: text,
+    tags: map,
   }),
   remove: group({
     path: text,

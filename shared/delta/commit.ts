@@ -3,12 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Column, findColumn } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
 import { type Action, type Add, encodePath, type Metadata, type Remove } from './actions.ts';
-import type { DataFile } from './data-file.ts';
+import { type DataFile, DIGEST_TAG } from './data-file.ts';
 import { encodePartitionValues } from './partition-values.ts';
 import { checkWritable, ownProtocol } from './protocol.ts';
 import type { LogState } from './replay.ts';
 import { checkSchema, decodeSchema, encodeSchema, schemaFields } from './schema.ts';
 import { encodeStats } from './stats.ts';
+
+/** Tells Millrace's commits from other writers'. */
+export const ENGINE_INFO = 'Millrace';
 
 /** What one commit does. Partitioning and description stay as they were unless given. */
 export interface Change {
@@ -66,13 +69,14 @@ export function commitActions(
     modificationTime: now,
     dataChange,
     stats: encodeStats(file, others),
+    ...(file.digest ? { tags: { [DIGEST_TAG]: file.digest } } : {}),
   });
 
   const commitInfo = {
     timestamp: now,
     operation: change.operation,
     operationParameters: {},
-    engineInfo: 'Millrace',
+    engineInfo: ENGINE_INFO,
     txnId: randomUUID(),
     // Under a key of its own, because Spark expects fixed types under names such as `job` and `version`.
     millrace: change.info ?? {},

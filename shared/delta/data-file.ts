@@ -16,7 +16,12 @@ export interface DataFile {
   rows: number;
   partitionValues: Record<string, Cell>;
   stats: Record<string, ColumnStats>;
+  /** Stands for its rows, in any order: see `lake/row-digest.ts`. */
+  digest?: string;
 }
+
+/** The tag under which the log keeps a file's digest. */
+export const DIGEST_TAG = 'millrace.digest';
 
 /** A path for a new file. Readers take partition values from the log, so a long one may be cut here. */
 export function newDataFilePath(partitionValues: Record<string, Cell> = {}): string {

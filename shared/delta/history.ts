@@ -1,4 +1,5 @@
 import type { Action } from './actions.ts';
+import { ENGINE_INFO } from './commit.ts';
 import type { LogFiles } from './log-files.ts';
 
 export interface HistoryEntry {
@@ -24,6 +25,26 @@ export async function readHistory(log: LogFiles, newest: number, limit: number):
     }
   }
   return history;
+}
+
+/**
+ * The newest commit in which another writer changed rows, looking back as far as Millrace's own last
+ * write. Compaction, anyone's, changes no rows. `unknown` if the log no longer reaches that far.
+ */
+export async function findForeignChange(
+  log: LogFiles,
+  newest: number,
+): Promise<HistoryEntry | 'unknown' | undefined> {
+  for (let version = newest; version >= 0; version--) {
+    const actions = await log.readEntry(version);
+    if (!actions) break;
+    const entry = describe(version, actions);
+    const isOwn = actions.some(({ commitInfo }) => commitInfo?.engineInfo === ENGINE_INFO);
+    // Each write of a lake's table records the table's state, in its metadata.
+    if (isOwn && entry.operation !== 'OPTIMIZE' && actions.some(({ metaData }) => metaData)) return undefined;
+    if (actions.some(({ add, remove }) => (add ?? remove)?.dataChange)) return entry;
+  }
+  return 'unknown';
 }
 
 function describe(version: number, actions: readonly Action[]): HistoryEntry {

@@ -4,7 +4,7 @@ import { NotFoundError, StorageError } from '../base/errors.ts';
 import type { Store } from '../storage/store.ts';
 import { checkpointActions } from './checkpoint.ts';
 import { type Change, commitActions } from './commit.ts';
-import { type HistoryEntry, readHistory } from './history.ts';
+import { findForeignChange, type HistoryEntry, readHistory } from './history.ts';
 import { LogFiles } from './log-files.ts';
 import { checkpointInterval, readLatest, readListed, readNearby, readNewer } from './log-reader.ts';
 import { checkWriterVersion } from './protocol.ts';
@@ -90,6 +90,10 @@ export class DeltaTable {
   async history(limit = Infinity): Promise<HistoryEntry[]> {
     const state = await this.latestState();
     return state ? readHistory(this.log, state.version, limit) : [];
+  }
+
+  foreignChange({ version }: Snapshot): ReturnType<typeof findForeignChange> {
+    return findForeignChange(this.log, version);
   }
 
   /** When each file left the table, in milliseconds since 1970. A checkpoint forgets those older than 30 days. */

@@ -1,12 +1,16 @@
 import type { Snapshot } from '../delta/table.ts';
 import type { Lake } from './lake.ts';
+import { areStored, pinnedIfKept } from './pinned.ts';
 import {
   commitTable,
   dataIdentity,
+  filesNotIn,
+  foreignCommit,
   type Pin,
   pinOf,
   sameContents,
   stateOf,
+  type TableChange,
   type TableContents,
 } from './table-state.ts';
 
@@ -18,10 +22,12 @@ import {
  */
 export interface Companion {
   table: string;
-  /** The version that belongs with the owner. */
+  /** The version that belongs with the owner. Undefined if there is none yet, or it is lost. */
   agreed: Snapshot | undefined;
   /** False if the latest version is another. */
   isInStep: boolean;
+  /** What another writer did to it, if anything. */
+  foreign?: string;
 }
 
 export async function companionOf(
@@ -31,25 +37,27 @@ export async function companionOf(
 ): Promise<Companion> {
   const named = owner && stateOf(owner).companion;
   const latest = await lake.table(table).latest();
-  if (dataIdentity(pinOf(latest)) === dataIdentity(named)) return { table, agreed: latest, isInStep: true };
-  const agreed = named && latest?.id === named.id ? await lake.table(table).at(named.version) : undefined;
-  return { table, agreed, isInStep: false };
+  const foreign = latest && (await foreignCommit(lake, table, latest));
+  if (!foreign && dataIdentity(pinOf(latest)) === dataIdentity(named))
+    return { table, agreed: latest, isInStep: true };
+  const kept = named && (await pinnedIfKept(lake, table, named));
+  const isWhole = kept && (await areStored(lake, kept, filesNotIn(kept.files, latest?.files)));
+  return { table, agreed: isWhole ? kept : undefined, isInStep: false, foreign };
 }
 
 /** Makes the companion hold these contents, whatever was committed meanwhile, and gives the version to name. */
 export async function commitCompanion(
   lake: Lake,
-  { table, agreed }: Companion,
+  table: string,
   contents: TableContents,
-  { info, isSameData }: { info: Record<string, unknown>; isSameData?: boolean },
+  { info, state }: Pick<TableChange, 'info' | 'state'>,
 ): Promise<Pin> {
-  const unchanged = isSameData || sameContents(agreed, contents) ? pinOf(agreed) : null;
   for (;;) {
     const latest = await lake.table(table).latest();
-    if (unchanged && !isSameData && dataIdentity(pinOf(latest)) === dataIdentity(unchanged))
-      return pinOf(latest) ?? unchanged;
-    const state = { dataVersion: unchanged?.dataVersion };
-    const pin = pinOf(await commitTable(lake, table, latest, { contents, state, operation: 'WRITE', info }));
+    const current = pinOf(latest);
+    if (current && sameContents(latest, contents) && dataIdentity(current) === state.rowsId) return current;
+    const change = { contents, state, operation: 'WRITE', info, overridesForeign: true };
+    const pin = pinOf(await commitTable(lake, table, latest, change));
     if (pin) return pin;
   }
 }

@@ -19,6 +19,13 @@ const releaseSchema = z.object({
   checked: z.string(),
   /** A fingerprint of the deliveries and definitions behind it. */
   origin: z.string(),
+  /** The origin in parts: this pipeline's own, and for each table of another pipeline its rows and their origin. */
+  origins: z
+    .object({
+      own: z.string(),
+      upstream: z.record(z.string(), z.object({ rows: z.string(), origin: z.string() })),
+    })
+    .optional(),
   /** On a rollback: the release that it repeats. It stays current while the origin stays the same. */
   restores: z.number().optional(),
 });

@@ -30,6 +30,10 @@ export const runSchema = z.object({
   startedAt: z.string(),
   asOf: z.string(),
   options: runOptionsSchema,
+  /** A table that accumulates, to be emptied and built afresh. It is no option, since HTTP takes those. */
+  reset: z.string().optional(),
+  /** The tables that have their audit row. */
+  audited: z.array(z.string()).optional(),
   /** The version of each table that this run has written or read so far. Later steps read exactly these. */
   pins: pinsSchema,
   stopped: z.record(z.string(), stopSchema),

@@ -1,5 +1,8 @@
+import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Column } from '../base/columns.ts';
+import { WorkError } from '../base/errors.ts';
+import { fingerprint } from '../base/fingerprint.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import { filePaths, type Snapshot } from '../delta/table.ts';
 import type { Relation } from '../engine/engine.ts';
@@ -10,10 +13,16 @@ const pinSchema = z.object({
   /** Tells a table from an earlier one of its name that was deleted. */
   id: z.string(),
   version: z.number(),
-  /** The version at which the rows last changed. Compaction, and a rebuild from the same inputs, leave it alone. */
+  /** Tells this version from one of the same number in another history, as after a restore from a backup. */
+  commit: z.string().optional(),
+  /** The version at which the rows last changed. Compaction, and a rebuild to the same rows, leave it alone. */
   dataVersion: z.number(),
+  /** Stands for the rows: their digest, or a random name where they have none. */
+  rowsId: z.string().optional(),
   /** For a table read through its pipeline's release, that release. A rollback lowers versions, but never this. */
   release: z.number().optional(),
+  /** The pipeline that numbered that release. */
+  pipeline: z.string().optional(),
 });
 export type Pin = z.output<typeof pinSchema>;
 
@@ -23,6 +32,11 @@ export type Pins = z.output<typeof pinsSchema>;
 
 const stateSchema = z.object({
   dataVersion: z.number(),
+  rowsId: z.string().optional(),
+  /** Random names of the commit that wrote this state and of those before it, newest first. */
+  commits: z.array(z.string()).optional(),
+  /** A fingerprint of the files and columns that this state describes. Another writer's commit breaks it. */
+  contents: z.string().optional(),
   /** What the rows were computed from. */
   recipe: z
     .object({
@@ -30,10 +44,14 @@ const stateSchema = z.object({
       inputs: pinsSchema,
       asOf: z.string().optional(),
       runStartedAt: z.string(),
+      /** A fingerprint of the declared columns of the inputs that had no data. */
+      emptyInputs: z.string().optional(),
       /** Schema mismatches that kept rows out. */
       mismatches: z.number().optional(),
     })
     .optional(),
+  /** A job that appends: for each as-of date, a fingerprint of what its last batch was computed from. */
+  batches: z.record(z.string(), z.string()).optional(),
   /** A fingerprint of the checks that the rows last passed, with all that those checks read. */
   checked: z.string().optional(),
   /** The version of the quarantine or history table that belongs with these rows. */
@@ -55,6 +73,9 @@ export type TableState = z.output<typeof stateSchema>;
 
 const PROPERTY = 'millrace.state';
 
+/** Enough that a reader which keeps up can find its own position without a request. */
+export const REMEMBERED_COMMITS = 8;
+
 export function stateOf(snapshot: Snapshot): TableState {
   const recorded = snapshot.properties[PROPERTY];
   return recorded ? stateSchema.parse(JSON.parse(recorded)) : { dataVersion: snapshot.version };
@@ -65,14 +86,14 @@ export function isLakeTable(snapshot: Snapshot): boolean {
 }
 
 export function pinOf(snapshot: Snapshot | undefined): Pin | null {
-  return snapshot
-    ? { id: snapshot.id, version: snapshot.version, dataVersion: stateOf(snapshot).dataVersion }
-    : null;
+  if (!snapshot) return null;
+  const { commits, dataVersion, rowsId } = stateOf(snapshot);
+  return { id: snapshot.id, version: snapshot.version, commit: commits?.[0], dataVersion, rowsId };
 }
 
-/** Equal for two pins exactly when they hold the same rows. */
+/** Two pins for which this is equal hold the same rows. */
 export function dataIdentity(pin: Pin | null | undefined): string {
-  return pin ? `${pin.id}@${pin.dataVersion}` : 'none';
+  return pin ? (pin.rowsId ?? `${pin.id}@${pin.dataVersion}`) : 'none';
 }
 
 export function versionsOf(pins: Pins): Record<string, number | null> {
@@ -118,11 +139,50 @@ export function sameContents(base: TableContents | undefined, { columns, files }
   );
 }
 
+function contentsStamp({ columns, files }: TableContents): string {
+  return fingerprint([columns.map(({ name, type }) => [name, type]), files.map(({ path }) => path).sort()]);
+}
+
+/** Says what another writer did, if one has changed the rows since Millrace last wrote them. */
+export async function foreignCommit(
+  lake: Lake,
+  table: string,
+  snapshot: Snapshot,
+): Promise<string | undefined> {
+  const { contents, dataVersion } = stateOf(snapshot);
+  const isOwn = contents ? contents === contentsStamp(snapshot) : dataVersion === snapshot.version;
+  if (!isLakeTable(snapshot)) return `${table} was written by something other than Millrace`;
+  if (isOwn) return undefined;
+  const found = await lake.table(table).foreignChange(snapshot);
+  // Format 1 kept no fingerprint, so there an expired log is no sign of anything.
+  if (!found || (found === 'unknown' && !contents)) return undefined;
+  const which =
+    found === 'unknown' ? '' : ` in version ${found.version} (${found.operation || 'no operation given'})`;
+  return `another writer changed ${table}${which}`;
+}
+
+/** The properties for a commit that moves a table's rows into these files. It hides no other writer's commit. */
+export async function propertiesAfterCompaction(
+  lake: Lake,
+  table: string,
+  base: Snapshot,
+  files: DataFile[],
+): Promise<Record<string, string>> {
+  if (!isLakeTable(base) || (await foreignCommit(lake, table, base))) return {};
+  await lake.recordFormat();
+  return { [PROPERTY]: JSON.stringify({ ...stateOf(base), contents: contentsStamp({ ...base, files }) }) };
+}
+
 export interface TableChange {
   contents: TableContents;
-  /** Without a `dataVersion`, the rows count as changed by this commit. */
-  state: Omit<TableState, 'dataVersion'> & { dataVersion?: number };
+  /**
+   * Without a `dataVersion`, the rows count as changed by this commit. With one, they keep the identity
+   * that they have in the base, unless `rowsId` gives another.
+   */
+  state: Omit<TableState, 'dataVersion' | 'commits' | 'contents'> & { dataVersion?: number };
   operation: string;
+  /** The caller has seen to it that the contents owe nothing to another writer's commit. */
+  overridesForeign?: boolean;
   description?: string;
   properties?: Record<string, string>;
   info?: Record<string, unknown>;
@@ -133,22 +193,43 @@ export async function commitTable(
   lake: Lake,
   table: string,
   base: Snapshot | undefined,
-  { contents, state, properties, ...described }: TableChange,
+  { contents, state, properties, overridesForeign, info, ...described }: TableChange,
 ): Promise<Snapshot | undefined> {
+  const foreign = base && !overridesForeign && (await foreignCommit(lake, table, base));
+  if (foreign) throw new WorkError(foreignCommitMessage(table, foreign));
   await lake.recordFormat();
-  const dataVersion = state.dataVersion ?? (base?.version ?? -1) + 1;
+  const commit = randomBytes(6).toString('base64url');
+  const keepsRows = base && state.dataVersion !== undefined;
+  const next: TableState = {
+    ...state,
+    dataVersion: state.dataVersion ?? (base?.version ?? -1) + 1,
+    rowsId: state.rowsId ?? (keepsRows ? dataIdentity(pinOf(base)) : commit),
+    commits: [commit, ...((base && stateOf(base).commits) ?? [])].slice(0, REMEMBERED_COMMITS),
+    contents: contentsStamp(contents),
+  };
   const result = await lake.table(table).commit(base, {
     ...described,
     columns: contents.columns,
     partitionBy: contents.partitionBy,
     add: filesNotIn(contents.files, base?.files),
     remove: filesNotIn(base?.files ?? [], contents.files),
-    properties: { ...properties, [PROPERTY]: JSON.stringify({ ...state, dataVersion }) },
+    properties: { ...properties, [PROPERTY]: JSON.stringify(next) },
+    info: { ...info, rowsOut: rowCount(contents.files) },
   });
   return result.kind === 'committed' ? result.snapshot : undefined;
 }
 
-/** Deletes files that were written for a commit which is now certain never to name them. */
+/** For a table that cannot be computed again: bronze, or one that accumulates, which `resettable` then names. */
+export function foreignCommitMessage(table: string, foreign: string, resettable?: string): string {
+  const afresh = resettable
+    ? `start it afresh with "millrace run --reset ${resettable}"`
+    : `delete the folder ${tableRoot(table)} to load it again from the files that are still in landing. "millrace retract" and "millrace erase" remove rows`;
+  return `Its rows cannot be trusted: ${foreign}. Undo that with Delta's RESTORE, or ${afresh}.`;
+}
+
+/** Deletes files that were written for a commit which is now certain never to name them. Maintenance takes any that stay. */
 export async function discard(lake: Lake, table: string, files: readonly DataFile[]): Promise<void> {
-  await Promise.all(filePaths({ root: tableRoot(table) }, files).map((path) => lake.store.delete(path)));
+  await Promise.allSettled(
+    filePaths({ root: tableRoot(table) }, files).map((path) => lake.store.delete(path)),
+  );
 }

@@ -3,7 +3,15 @@ import { counted } from '../base/wording.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { companionOf } from '../lake/companion.ts';
-import { discard, filesNotIn, relationOf, rowCount, sameColumns } from '../lake/table-state.ts';
+import { digestFiles } from '../lake/row-digest.ts';
+import {
+  discard,
+  filesNotIn,
+  propertiesAfterCompaction,
+  relationOf,
+  rowCount,
+  sameColumns,
+} from '../lake/table-state.ts';
 import type { Workspace } from '../workspace.ts';
 import { mergeableGroups } from './small-files.ts';
 import type { MaintenanceTask } from './task.ts';
@@ -36,11 +44,12 @@ export async function planCompaction(
       const now = await latest();
       if (!now || !sameColumns(now.columns, planned.columns) || filesNotIn(remove, now.files).length > 0)
         break;
-      // No property is given, so the table's state stays as it is and nothing becomes stale.
+      const files = [...filesNotIn(now.files, remove), ...add];
       const { kind } = await lake.table(table).commit(now, {
         columns: now.columns,
         add,
         remove,
+        properties: await propertiesAfterCompaction(lake, table, now, files),
         dataChange: false,
         operation: 'OPTIMIZE',
         info: { why: `merged ${remove.length} small files into ${add.length}` },
@@ -67,7 +76,8 @@ async function merge(
     { sql: 'SELECT * FROM small', tables: { small } },
     { root, partitionBy },
   );
-  if (rowCount(files) === rowCount(group)) return files;
+  if (rowCount(files) === rowCount(group))
+    return group.some(({ digest }) => digest) ? digestFiles(engine, table, { columns, files }) : files;
   await discard(workspace.lake, table, files);
   throw new WorkError(
     `Its files hold ${counted(rowCount(files), 'row')} where its log records ${rowCount(group)}, so they were not merged.`,

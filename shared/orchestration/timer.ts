@@ -6,7 +6,7 @@ import type { Outcome } from '../lake/outcome.ts';
 import { newRun } from '../lake/run.ts';
 import { sendQueued } from '../monitoring/outbox/send-queued.ts';
 import { alertFault } from '../monitoring/report-fault.ts';
-import { finishRollback } from '../steps/publish/restore-views.ts';
+import { alignViews } from '../steps/publish/restore-views.ts';
 import { runSteps } from '../steps/run-pipeline.ts';
 import type { Workspace } from '../workspace.ts';
 import { isBackingOff } from './backoff.ts';
@@ -52,5 +52,5 @@ async function startIfDue(workspace: Workspace, pipeline: Pipeline): Promise<voi
   if (has('planned')) {
     await reportEndedOutage(workspace, pipeline.name);
     await queueRun(lake, newRun(pipeline, 'timer', {}, lake.clock));
-  } else if (has('held')) await finishRollback(lake, pipeline.name);
+  } else if (has('held')) await alignViews(lake, pipeline.name);
 }

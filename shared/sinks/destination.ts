@@ -30,11 +30,17 @@ export function requireSameColumns(base: TableContents | undefined, columns: Col
     throw new WorkError(`The table has no column ${shown(added)}. The option mergeSchema: true adds it.`);
 }
 
-const advice = 'This table keeps its earlier rows: change the job back, or rename it to start a new table.';
+export const advice =
+  'This table keeps its earlier rows: change the job back, rename it to start a new table, or empty it with "millrace run --reset TABLE".';
+
+/** The key that the stored rows were merged by. Empty if they were written in another mode. */
+export function storedKey(base: Destination['base']): string[] {
+  return JSON.parse(base?.properties?.[KEY_PROPERTY] ?? '[]');
+}
 
 /** Under another key the stored rows might repeat, and their history would belong to no row. */
 export function requireSameKey({ base }: Destination, key: string[]): void {
-  const before: string[] = JSON.parse(base?.properties?.[KEY_PROPERTY] ?? '[]');
+  const before = storedKey(base);
   const isSame =
     before.length === key.length && before.every((part) => key.some((other) => sameName(part, other)));
   if (base?.files.length && before.length > 0 && !isSame)

@@ -9,7 +9,14 @@ import { partitionColumns } from '../engine/partition-key.ts';
 import { featureTimestamp, replacedAt } from '../lake/platform-columns.ts';
 import { filesNotIn, type TableContents } from '../lake/table-state.ts';
 import { describeRow } from '../quality/run-checks.ts';
-import { type Destination, evolvedColumns, requireSameColumns, requireSameKey } from './destination.ts';
+import {
+  advice,
+  type Destination,
+  evolvedColumns,
+  requireSameColumns,
+  requireSameKey,
+  storedKey,
+} from './destination.ts';
 
 type Target = Destination & { sink: Sink };
 
@@ -39,7 +46,7 @@ export async function mergeFeatures(
     if (later.rows.length > 0) {
       throw new WorkError(
         `This run would date a value ${knownAt.toISOString()}, before the value that it replaces (${describeRow(later)}). ` +
-          'What was known cannot be rewritten: run with a later as-of date.',
+          'What was known cannot be rewritten: run with a later as-of date, or empty the table and its history with "millrace run --reset TABLE".',
       );
     }
     const sql = `SELECT ${names(changes.columns)}, ${now} AS ${replacedAt.name} ${replaced} WHERE ${featureTimestamp.name} IS NOT NULL`;
@@ -79,6 +86,10 @@ async function findChanges(
   });
   if (stored.length === 0)
     return { columns, partitionBy, files: [], tables: { changed: result, touched: relation() } };
+
+  // Rows that another mode wrote were never held to the key.
+  if (storedKey(base).length === 0)
+    await requireKeys(engine, relation(), sink.key, ` among the stored rows. ${advice}`);
 
   const compared = result.columns
     .filter((column) => !findColumn(added, column.name))
@@ -120,7 +131,7 @@ async function applyChanges(
   return { columns, partitionBy, files: [...files, ...written.files] };
 }
 
-async function requireKeys(engine: Engine, result: Relation, key: string[]): Promise<void> {
+async function requireKeys(engine: Engine, result: Relation, key: string[], ending = '.'): Promise<void> {
   const isNull = key.map((column) => `${name(column)} IS NULL`).join(' OR ');
   const bad = await engine.rows({
     sql: `SELECT ${names(key)} FROM result GROUP BY ${names(key)} HAVING count(*) > 1 OR ${isNull} LIMIT 1`,
@@ -129,6 +140,6 @@ async function requireKeys(engine: Engine, result: Relation, key: string[]): Pro
   const [row] = bad.rows;
   if (row)
     throw new WorkError(
-      `A merge needs one row for each key, but the key ${describeRow(bad)} ${row.includes(null) ? 'holds a null' : 'occurs more than once'}.`,
+      `A merge needs one row for each key, but the key ${describeRow(bad)} ${row.includes(null) ? 'holds a null' : 'occurs more than once'}${ending}`,
     );
 }

@@ -5,6 +5,7 @@ import { newRun, type Run, type RunOptions, stepsOf } from '../lake/run.ts';
 import { reportFault } from '../monitoring/report-fault.ts';
 import type { Workspace } from '../workspace.ts';
 import type { PlanOptions } from './context.ts';
+import { tableToReset } from './reset.ts';
 import { runStep } from './run-step.ts';
 
 export interface RunReport {
@@ -42,14 +43,29 @@ export async function runSteps(
 export async function runPipelines(
   workspace: Workspace,
   name: string | undefined,
-  { dryRun, loadedOnly, ...options }: RunOptions & Pick<PlanOptions, 'dryRun' | 'loadedOnly'> = {},
+  {
+    dryRun,
+    loadedOnly,
+    reset,
+    ...options
+  }: RunOptions & Pick<PlanOptions, 'dryRun' | 'loadedOnly'> & Pick<Run, 'reset'> = {},
 ): Promise<RunReport[]> {
   const chosen = name === undefined ? undefined : findPipeline(workspace.project, name);
   const graph = await workspace.graph(chosen);
+  const resetTable =
+    reset === undefined
+      ? undefined
+      : tableToReset(graph, reset, { pipeline: chosen?.name, step: options.step });
   const reports: RunReport[] = [];
   const changing: Run['stopped'] = {};
   for (const pipeline of chosen ? [chosen] : graph.pipelines.map(({ pipeline }) => pipeline)) {
-    const report = await runPipeline(workspace, pipeline, options, { dryRun, loadedOnly }, changing);
+    const report = await runPipeline(
+      workspace,
+      pipeline,
+      options,
+      { dryRun, loadedOnly },
+      { stopped: changing, reset: resetTable },
+    );
     reports.push(report);
     // A dry run makes no release, so its dependants are told what one would change.
     const planned = report.outcomes.filter(({ status }) => status === 'planned').map(({ table }) => table);
@@ -63,11 +79,15 @@ async function runPipeline(
   pipeline: Pipeline,
   options: RunOptions,
   planOptions: PlanOptions,
-  stopped: Run['stopped'],
+  { stopped, reset }: Pick<Run, 'stopped' | 'reset'>,
 ): Promise<RunReport> {
   const done: Outcome[] = [];
   for (let tries = 1; ; tries++) {
-    const run = { ...newRun(pipeline, 'manual', options, workspace.lake.clock), stopped: { ...stopped } };
+    const run = {
+      ...newRun(pipeline, 'manual', options, workspace.lake.clock),
+      stopped: { ...stopped },
+      reset,
+    };
     const latest = await runSteps(workspace, run, planOptions);
     // The run that overtook this one may still fail or be killed, and the caller wants the tables now.
     if (tries < 5 && latest.some(({ status }) => status === 'superseded')) {

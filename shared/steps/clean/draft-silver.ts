@@ -11,7 +11,6 @@ import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { batchConditions } from './batches.ts';
 import { reprocessScope } from './reprocess-scope.ts';
-import { unlessSameRows } from './same-rows.ts';
 import { sourceInputs } from './source-inputs.ts';
 import { applyMode } from './write-modes.ts';
 
@@ -81,7 +80,7 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
   });
   const contents = { columns: silverColumns(source), partitionBy: [], files };
   return {
-    contents: reach === 'all' ? await unlessSameRows(context, plan, contents) : contents,
+    contents,
     companion: { columns: quarantineColumns(bronze.columns), partitionBy: [], files: quarantineFiles },
     cursor: { through: Math.max(through, loaded.at(-1)?.number ?? 0), revision },
     how: {

@@ -1,45 +1,25 @@
-import { fingerprint } from '../../base/fingerprint.ts';
 import { listed } from '../../base/wording.ts';
-import { isView, layerOf } from '../../catalog/table-name.ts';
-import { tablesRead } from '../../compiler/graph.ts';
+import { isView } from '../../catalog/table-name.ts';
 import { RELEASE, type TableOutcome } from '../../lake/outcome.ts';
+import { descendsFrom, pinnedIfKept } from '../../lake/pinned.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
 import { dataIdentity } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { outcomeIfNoWork } from '../table-build/refresh-table.ts';
-import { blockedBy, checksAreDue, hasNewer, type Plan, planTable } from '../table-build/staleness.ts';
+import {
+  blockedBy,
+  checksAreDue,
+  hasNewer,
+  isAfterStart,
+  type Plan,
+  planTable,
+} from '../table-build/staleness.ts';
+import { hasSameOrigin, originOf } from './origin.ts';
+import { tablesOf } from './tables-of.ts';
 
 export type ReleasePlan =
   | { kind: 'settled'; findings: TableOutcome[] }
   | { kind: 'due'; why: string; current: Release | undefined; stale: Plan[]; unchanged: TableOutcome[] };
-
-/** The pipeline's own tables, and the tables of other pipelines that it reads. */
-export function tablesOf({ graph, pipeline, nodes, releaseChecks }: StepContext): {
-  own: string[];
-  foreign: string[];
-} {
-  const own = [...graph.owners]
-    .filter(([, owner]) => owner.pipeline === pipeline.name)
-    .map(([table]) => table);
-  return {
-    own,
-    foreign: tablesRead({ nodes, releaseChecks }).filter(
-      (table) => graph.owners.has(table) && !own.includes(table),
-    ),
-  };
-}
-
-/** Stands for the deliveries and definitions that a release comes from. The date is no part of it. */
-export async function originOf(context: StepContext): Promise<string> {
-  const { own, foreign } = tablesOf(context);
-  const data = await context.inputs.pins([...own.filter((table) => layerOf(table) === 'bronze'), ...foreign]);
-  const definitions = context.nodes.map(({ table, rows, checks }) => [
-    table,
-    rows.fingerprint,
-    checks.fingerprint,
-  ]);
-  return fingerprint([Object.values(data).map(dataIdentity), definitions, context.releaseChecks.fingerprint]);
-}
 
 export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   const { lake, run, inputs } = context;
@@ -55,16 +35,19 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   // Read before the views are, so that a release made meanwhile takes this one's number.
   const current = await currentRelease(lake, run.pipeline);
   if (current?.restores !== undefined && !stop) {
-    if (current.origin === (await originOf(context))) {
+    if (hasSameOrigin(current, await originOf(context))) {
       return only(
         'held',
         `the rollback to release ${current.restores} holds until new data or a changed definition arrives`,
       );
     }
-    if (current.createdAt > run.startedAt)
+    if (isAfterStart(context, current.createdAt))
       return only('superseded', 'the pipeline was rolled back after this run began');
   }
-  if (current && hasNewer({ ...current.tables, ...current.inputs }, await inputs.pins(sources))) {
+  if (
+    current &&
+    (await hasNewer(lake, { ...current.tables, ...current.inputs }, await inputs.pins(sources)))
+  ) {
     return only('superseded', `release ${current.number} was made from later inputs`);
   }
 
@@ -100,6 +83,18 @@ async function whyDue(
       dataIdentity(pins[table]) !== dataIdentity(current.tables[table]),
   );
   if (changed.length > 0) return `${listed(changed, 3)} changed`;
+  // The rows are the same, but the versions that the release names may be gone or damaged.
+  for (const [table, pin] of Object.entries(pins)) {
+    const released = current.tables[table];
+    if (!pin || !released || pin.commit === released.commit) continue;
+    const snapshot = context.run.options.full ? undefined : await context.inputs.snapshot(table);
+    const isKept =
+      snapshot &&
+      (pin.version < released.version
+        ? await pinnedIfKept(context.lake, table, released)
+        : await descendsFrom(context.lake, table, snapshot, released));
+    if (!isKept) return `${table} was rebuilt`;
+  }
   return stale.length > 0 || (await checksAreDue(context, context.releaseChecks, current.checked))
     ? 'checks are due'
     : undefined;

@@ -1,3 +1,4 @@
+import { dateIn } from '../../base/clock.ts';
 import { isPermanent } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { isView } from '../../catalog/table-name.ts';
@@ -15,15 +16,24 @@ import { failureMessage, prepare } from '../table-build/prepare.ts';
 import { attemptFingerprint } from '../table-build/refresh-table.ts';
 import { checkStamp, type Plan } from '../table-build/staleness.ts';
 import { stepContext } from '../table-build/step-context.ts';
-import { originOf, planRelease, type ReleasePlan, tablesOf } from './plan-release.ts';
+import { originOf } from './origin.ts';
+import { planRelease, type ReleasePlan } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
+import { alignViews } from './restore-views.ts';
+import { tablesOf } from './tables-of.ts';
 
 type Due = ReleasePlan & { kind: 'due' };
 type Staged = { plan: Plan; draft: CheckedDraft; cost: Partial<TableOutcome> };
 
 /** Step 5, gold to views: builds the views, and releases them together. */
 export async function* publish(context: RunContext): AsyncGenerator<TableOutcome> {
-  yield* await buildAndRelease(await stepContext(context, 'publish'));
+  const outcomes = await buildAndRelease(await stepContext(context, 'publish'));
+  yield* outcomes;
+  // An earlier run may have died between two views, and this one makes no release to bring them together.
+  const isUnreleased = outcomes.some(({ status }) =>
+    ['failed', 'blocked', 'waiting', 'held'].includes(status),
+  );
+  if (isUnreleased && !context.dryRun) await alignViews(context.lake, context.run.pipeline);
 }
 
 /**
@@ -50,7 +60,7 @@ async function execute(context: StepContext, plan: Due): Promise<TableOutcome[] 
     await checkStamp(context, context.releaseChecks),
     ...Object.values(await context.inputs.pins(reads)).map(dataIdentity),
   ];
-  for (const { node } of plan.stale) stamps.push(await attemptFingerprint(context, node));
+  for (const view of plan.stale) stamps.push(await attemptFingerprint(context, view));
   const planned: TableOutcome[] = [];
   if (context.dryRun) for (const view of plan.stale) planned.push(await dryRunOutcome(context, view));
   planned.push({ table: RELEASE, status: 'planned', message: `check and release, because ${plan.why}` });
@@ -130,9 +140,34 @@ async function commitAll(
     tables: await inputs.pins(own),
     inputs: await inputs.pins(foreign),
     checked: await checkStamp(context, context.releaseChecks),
-    origin: await originOf(context),
+    ...(await originOf(context)),
   });
   return isCreated
-    ? [...outcomes, { table: RELEASE, status: 'written', message: why, version: number, checks }]
+    ? [
+        ...outcomes,
+        {
+          table: RELEASE,
+          status: 'written',
+          message: why,
+          version: number,
+          checks,
+          ...dateWarning(context, number),
+        },
+      ]
     : undefined;
+}
+
+/** A backfill is released like any other run, which its author may not expect. */
+function dateWarning(
+  { run, pipeline, lake, nodes }: StepContext,
+  release: number,
+): Pick<TableOutcome, 'warnings'> {
+  const today = dateIn(pipeline.settings.timezone, lake.clock());
+  if (!run.options.asOf || run.asOf === today || !nodes.some(({ rows }) => rows.readsAsOf)) return {};
+  const when = run.asOf < today ? 'an earlier date' : 'a date in the future';
+  return {
+    warnings: [
+      `Release ${release} is now live, with figures as of ${run.asOf}, ${when}. The next run without --as-of returns to today, ${today}.`,
+    ],
+  };
 }

@@ -1,11 +1,19 @@
 import { isView } from '../../catalog/table-name.ts';
 import type { Lake } from '../../lake/lake.ts';
+import { areStored, pinnedIfKept } from '../../lake/pinned.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
-import { commitTable, dataIdentity, pinOf, stateOf } from '../../lake/table-state.ts';
+import {
+  commitTable,
+  dataIdentity,
+  filesNotIn,
+  foreignCommit,
+  pinOf,
+  stateOf,
+} from '../../lake/table-state.ts';
 
 /**
- * Outside readers know no releases: they see a view's own table at its latest version. After a
- * rollback, this commits each view's earlier files again. It gives the views that were not yet restored.
+ * Outside readers know no releases: they see a view's own table at its latest version. This commits
+ * again the files that the release pins, and gives the views that held other rows.
  */
 export async function restoreViews(lake: Lake, release: Release): Promise<string[]> {
   const restored: string[] = [];
@@ -21,31 +29,37 @@ async function restoreView(lake: Lake, release: Release, table: string): Promise
   const definition = `restored:${release.number}`;
   for (;;) {
     const latest = await lake.table(table).latest();
-    if (
-      !latest ||
-      dataIdentity(pinOf(latest)) === dataIdentity(pin) ||
-      stateOf(latest).recipe?.definition === definition
-    )
-      return false;
+    if (!latest) return false;
+    const isReleased =
+      dataIdentity(pinOf(latest)) === dataIdentity(pin) || stateOf(latest).recipe?.definition === definition;
+    if (isReleased && !(await foreignCommit(lake, table, latest))) return false;
     // Asked after the view was read, so that the rows of a later release are never replaced.
     if ((await currentRelease(lake, release.pipeline))?.number !== release.number) return false;
+    const pinned = pin ? await pinnedIfKept(lake, table, pin) : undefined;
+    if (pin && !(pinned && (await areStored(lake, pinned, filesNotIn(pinned.files, latest.files)))))
+      return false;
     const committed = await commitTable(lake, table, latest, {
-      contents: pin ? await lake.table(table).at(pin.version) : { ...latest, files: [] },
-      state: { recipe: { definition, inputs: {}, runStartedAt: release.createdAt } },
+      contents: pinned ?? { ...latest, files: [] },
+      state: pinned
+        ? { ...stateOf(pinned), dataVersion: undefined, rowsId: dataIdentity(pin) }
+        : { recipe: { definition, inputs: {}, runStartedAt: release.createdAt } },
       operation: 'RESTORE',
+      overridesForeign: true,
       info: {
         runId: release.runId,
         pipeline: release.pipeline,
         inputs: { [table]: pin?.version ?? null },
-        why: `rolled back to release ${release.restores}`,
+        why: release.restores
+          ? `rolled back to release ${release.restores}`
+          : `put back as release ${release.number} has it`,
       },
     });
     if (committed) return true;
   }
 }
 
-/** Completes a rollback that was cut short. Writes nothing otherwise. */
-export async function finishRollback(lake: Lake, pipeline: string): Promise<void> {
+/** Brings the views' own tables to the current release, after a publish or a rollback that was cut short. */
+export async function alignViews(lake: Lake, pipeline: string): Promise<void> {
   const current = await currentRelease(lake, pipeline);
-  if (current?.restores !== undefined) await restoreViews(lake, current);
+  if (current) await restoreViews(lake, current);
 }

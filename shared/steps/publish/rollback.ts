@@ -2,6 +2,7 @@ import { WorkError } from '../../base/errors.ts';
 import { findPipeline, type Pipeline } from '../../catalog/project.ts';
 import { layerOf } from '../../catalog/table-name.ts';
 import type { Lake } from '../../lake/lake.ts';
+import { pinnedIfKept } from '../../lake/pinned.ts';
 import { createRelease, currentRelease, type Release, releasesBefore } from '../../lake/releases.ts';
 import { newRun } from '../../lake/run.ts';
 import { dataIdentity } from '../../lake/table-state.ts';
@@ -47,6 +48,7 @@ async function repeatPrevious(lake: Lake, pipeline: Pipeline, current: Release):
     tables: { ...absent, ...previous.tables },
     // Publish holds while the data and definitions stay those of the release that was rejected.
     origin: current.origin,
+    origins: current.origins,
     restores: previous.restores ?? previous.number,
   };
   // The commit point.
@@ -59,9 +61,9 @@ async function repeatPrevious(lake: Lake, pipeline: Pipeline, current: Release):
 /** A table that was deleted and built again has the same version numbers, for other rows. */
 async function requireTables(lake: Lake, { number, tables }: Release): Promise<void> {
   for (const [table, pin] of Object.entries(tables)) {
-    if (pin && (await lake.table(table).latest())?.id !== pin.id)
+    if (pin && !(await pinnedIfKept(lake, table, pin)))
       throw new WorkError(
-        `Release ${number} cannot be restored: ${table} has been deleted since it was made.`,
+        `Release ${number} cannot be restored: ${table} has been deleted or replaced since it was made.`,
       );
   }
 }

@@ -1,7 +1,7 @@
 import { names } from '../../base/quote.ts';
 import { layerOf } from '../../catalog/table-name.ts';
-import { filePaths } from '../../delta/table.ts';
 import type { Relation } from '../../engine/engine.ts';
+import { areStored, pinnedIfKept } from '../../lake/pinned.ts';
 import { filesNotIn, type Pin, relationOf, sameColumns } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 
@@ -20,11 +20,10 @@ export async function changedFiles(
   // Bronze can change, by a retraction, with no file changing.
   if (!now || inputs.drafts.has(table) || layerOf(table) === 'bronze' || (since && since.id !== now.id))
     return undefined;
-  const before = since ? await lake.table(table).atIfKept(since.version) : { ...now, files: [] };
+  const before = since ? await pinnedIfKept(lake, table, since) : { ...now, files: [] };
   if (!before || !sameColumns(before.columns, now.columns)) return undefined;
   const gone = filesNotIn(before.files, now.files);
-  const stillStored = await Promise.all(filePaths(now, gone).map((path) => lake.store.stat(path)));
-  if (stillStored.includes(undefined)) return undefined;
+  if (!(await areStored(lake, now, gone))) return undefined;
   const { columns } = now;
   return {
     gone: relationOf(table, { columns, files: gone }),

@@ -14,6 +14,7 @@ import {
 import { describeFindings } from '../../quality/run-checks.ts';
 import { tableProperties } from '../../sinks/destination.ts';
 import type { StepContext } from '../context.ts';
+import { batchesAfter } from './append-batches.ts';
 import type { CheckedDraft, Draft } from './draft.ts';
 import { checkStamp, type Plan } from './staleness.ts';
 
@@ -40,28 +41,33 @@ export async function commitDraft(
   const inputs = await context.inputs.pins(node.rows.tables);
   const versions = versionsOf(inputs);
   const why = [draft.how, 'why' in action && action.why].filter(Boolean).join(', because ');
-  const info = { runId: run.id, pipeline: run.pipeline, inputs: versions, why };
+  const { rowsIn, quarantined, rounded, schemaMismatches } = draft.measures;
+  const info = { runId: run.id, pipeline: run.pipeline, asOf: run.asOf, inputs: versions, why };
 
   const isSame = sameContents(base, draft.contents);
-  // A rebuild from the same inputs gives the same rows: were it to count as a change, appending jobs would double.
-  const isForced = action.kind === 'build' && action.isForced;
-  const side = draft.companion ?? companion?.agreed;
+  const side = draft.companion;
   const companionPin =
-    companion && side && (await commitCompanion(lake, companion, side, { info, isSameData: isForced }));
+    companion &&
+    side &&
+    (await commitCompanion(lake, companion.table, side, { info, state: draft.companionIdentity ?? {} }));
+  const recipe =
+    action.kind === 'build'
+      ? {
+          definition: node.rows.fingerprint,
+          inputs,
+          asOf: node.rows.readsAsOf ? run.asOf : undefined,
+          runStartedAt: run.startedAt,
+          emptyInputs: context.inputs.emptyColumns(inputs),
+          mismatches: schemaMismatches,
+        }
+      : before?.recipe;
   const snapshot = await commitTable(lake, node.table, base, {
     contents: draft.contents,
+    overridesForeign: true,
     state: {
-      dataVersion: isSame || isForced ? before?.dataVersion : undefined,
-      recipe:
-        action.kind === 'build'
-          ? {
-              definition: node.rows.fingerprint,
-              inputs,
-              asOf: node.rows.readsAsOf ? run.asOf : undefined,
-              runStartedAt: run.startedAt,
-              mismatches: draft.measures.schemaMismatches,
-            }
-          : before?.recipe,
+      ...draft.identity,
+      recipe,
+      batches: recipe && batchesAfter(context, plan, recipe),
       checked: await checkStamp(context, node.checks),
       companion: companionPin,
       cursor: draft.cursor,
@@ -69,7 +75,8 @@ export async function commitDraft(
     operation: isSame ? 'CHECK' : 'WRITE',
     description: (node.kind === 'job' ? node.job.description : node.version.source.description) ?? undefined,
     properties: node.kind === 'job' ? tableProperties(node.job) : undefined,
-    info,
+    // The audit is filled in from these if the process dies before it writes its own rows.
+    info: { ...info, rowsIn, quarantined, rounded, schemaMismatches },
   });
   if (!snapshot) {
     // The companion's files stay: its log names them.

@@ -9,6 +9,7 @@ import { relationOf, rowCount, type TableContents, versionsOf } from '../../lake
 import { mergeFeatures } from '../../sinks/merge.ts';
 import { writeResult } from '../../sinks/write-result.ts';
 import type { WorkContext } from '../context.ts';
+import { isAppended } from './append-batches.ts';
 import type { Draft } from './draft.ts';
 import { allPartitions, type TouchedPartitions, touchedPartitions } from './incremental-partitions.ts';
 import { passthroughDraft } from './passthrough-view.ts';
@@ -20,13 +21,22 @@ export async function draftJob(context: WorkContext, node: JobNode, plan: Plan):
   let rowsIn = 0;
   for (const input of node.rows.tables)
     rowsIn += rowCount((inputs.drafts.get(input) ?? (await inputs.snapshot(input)))?.files ?? []);
-  const draft = await draftRows(context, node, plan);
+  const draft = await draftRows(context, node, withoutUntrustedRows(plan));
   const warnings = [...node.job.sink.unused.map(describeProblem), ...(draft.measures.warnings ?? [])];
   return { ...draft, measures: { ...draft.measures, rowsIn, warnings } };
 }
 
+/** A table that is reset, or that another writer has changed, is built as if for the first time. */
+function withoutUntrustedRows(plan: Plan): Plan {
+  const { action, companion } = plan;
+  if (action.kind !== 'build' || !(action.isReset || action.isTainted)) return plan;
+  return { ...plan, base: undefined, companion: companion && { ...companion, agreed: undefined } };
+}
+
 /** Takes the cheapest way that gives the right rows: a copy, the touched partitions, or all. */
 async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
+  if (plan.base && (await isAppended(context, plan)))
+    return { contents: plan.base, how: 'added nothing, since it holds these rows already', measures: {} };
   const mirrored = await passthroughDraft(context, node, plan.base);
   if (mirrored) return { contents: mirrored, measures: {} };
 
@@ -53,7 +63,8 @@ async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promi
 
 async function draftWhole(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
   const { query, warnings, mismatches } = await compile(context, node, plan);
-  const target = { root: tableRoot(node.table), base: plan.base, sink: node.job.sink };
+  const onlyMissing = plan.action.kind === 'build' && plan.action.hasSameInputs;
+  const target = { root: tableRoot(node.table), base: plan.base, sink: node.job.sink, onlyMissing };
   const written = plan.companion
     ? await draftFeatures(context, query, target, plan.companion)
     : { contents: await writeResult(context.engine, query, target) };
@@ -115,7 +126,10 @@ function draftFeatures(
   target: Parameters<typeof writeResult>[2],
   companion: NonNullable<Plan['companion']>,
 ): Promise<Pick<Draft, 'contents' | 'companion'>> {
-  const knownAt = run.options.asOf ? startOfDay(pipeline.settings.timezone, run.asOf) : lake.clock();
+  // A value dated in the future could not be replaced until that day came.
+  const now = lake.clock();
+  const asked = run.options.asOf ? startOfDay(pipeline.settings.timezone, run.asOf) : now;
+  const knownAt = new Date(Math.min(asked.getTime(), now.getTime()));
   return mergeFeatures(
     engine,
     query,

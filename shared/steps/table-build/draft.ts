@@ -1,6 +1,7 @@
 import type { Outcome } from '../../lake/outcome.ts';
 import type { TableContents, TableState } from '../../lake/table-state.ts';
 import type { CheckResult } from '../../quality/run-checks.ts';
+import type { RowIdentity } from './row-identity.ts';
 
 /** A table as it would stand: its files are written, and nothing is committed. */
 export interface Draft {
@@ -17,4 +18,6 @@ export interface Draft {
 
 export interface CheckedDraft extends Draft {
   checks: CheckResult[];
+  identity: RowIdentity;
+  companionIdentity?: RowIdentity;
 }

@@ -31,6 +31,7 @@ export async function dryRunOutcome(context: StepContext, plan: Plan): Promise<T
 
 async function workOf(context: StepContext, plan: Plan): Promise<Work> {
   const { node, action } = plan;
+  if (action.kind === 'refuse') return ['fail'];
   if (action.kind !== 'build') return ['check it'];
   // The timer asks only whether anything is due, and must not read data to learn that.
   if (context.run.trigger !== 'manual') return ['build it'];
@@ -66,6 +67,7 @@ async function jobWork(
   pending: string[] | undefined,
 ): Promise<Work> {
   const { sink, incremental } = node.job;
+  if (plan.action.kind === 'build' && plan.action.isReset) return ['empty it and build it afresh'];
   if (sink.mode !== 'overwrite') return [`${sink.mode} the result`];
   if (!pending || plan.action.kind !== 'build') return [ALL];
   if (await passthroughSource(context, node)) return ['copy the files that changed'];

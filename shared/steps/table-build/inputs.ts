@@ -1,9 +1,11 @@
 import { WorkError } from '../../base/errors.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
 import type { Graph } from '../../compiler/graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { emptyRelation, type Query, type Relation } from '../../engine/engine.ts';
 import type { Lake } from '../../lake/lake.ts';
+import { pinnedSnapshot } from '../../lake/pinned.ts';
 import { currentRelease } from '../../lake/releases.ts';
 import type { Run } from '../../lake/run.ts';
 import {
@@ -41,10 +43,16 @@ export class Inputs {
     return pins;
   }
 
+  /** Stands for the columns of those tables that have had no data. They come from a definition, which no pin shows. */
+  emptyColumns(pins: Pins): string | undefined {
+    const empty = Object.keys(pins).filter((table) => !pins[table]);
+    return empty.length > 0 ? fingerprint(empty.map((table) => this.graph.columnsOf(table))) : undefined;
+  }
+
   async snapshot(table: string): Promise<Snapshot | undefined> {
     if (table === AUDIT_TABLE) return this.lake.table(table).latest();
     const pin = await this.pin(table);
-    return pin ? this.lake.table(table).at(pin.version) : undefined;
+    return pin ? pinnedSnapshot(this.lake, table, pin) : undefined;
   }
 
   async relation(table: string, version?: number): Promise<Relation> {
@@ -88,8 +96,9 @@ export class Inputs {
     for (const [table, owner] of this.graph.owners) {
       if (owner.pipeline !== pipeline) continue;
       const pin = release?.tables[table];
-      this.run.pins[table] = pin ? { ...pin, release: release.number } : null;
-      if (!release) this.run.stopped[table] ??= 'waiting';
+      this.run.pins[table] = pin ? { ...pin, release: release.number, pipeline } : null;
+      // A table that is new to its pipeline, or has moved there, is not empty: it has yet to be released.
+      if (pin === undefined) this.run.stopped[table] ??= 'waiting';
     }
   }
 }

@@ -1,3 +1,4 @@
+import { WorkError } from '../../base/errors.ts';
 import { inputsOf } from '../../compiler/graph.ts';
 import { stateOf } from '../../lake/table-state.ts';
 import { describeFindings } from '../../quality/run-checks.ts';
@@ -9,19 +10,22 @@ import { checkJob } from './check-job.ts';
 import { withEngine } from './choose-engine.ts';
 import type { CheckedDraft, Draft } from './draft.ts';
 import { draftJob } from './draft-job.ts';
+import { identifyRows } from './row-identity.ts';
 import type { Plan } from './staleness.ts';
 
 /** Writes a table's new files and runs its checks. Nothing that a reader sees has changed yet. */
 export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDraft> {
   const { node, base, action } = plan;
+  if (action.kind === 'refuse') throw new WorkError(action.why);
   const context = await withEngine(step, inputsOf(node));
   const where = context.isOnSpark ? ' (on Spark)' : '';
   context.workspace.progress(`${action.kind === 'build' ? 'building' : 'checking'} ${node.table}${where}`);
   try {
-    const draft: Draft =
+    const computed: Draft =
       action.kind !== 'build' && base
         ? { contents: base, cursor: stateOf(base).cursor, measures: {} }
         : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
+    const draft = await withRowIdentities(context, plan, computed);
     const checks =
       node.kind === 'source'
         ? [
@@ -33,6 +37,24 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
   } finally {
     await context.engine.unstage();
   }
+}
+
+async function withRowIdentities(
+  context: Parameters<typeof identifyRows>[0],
+  { node, base, companion, action }: Plan,
+  draft: Draft,
+): Promise<Omit<CheckedDraft, 'checks'> & Draft> {
+  const { isRecomputed, isTainted } = action.kind === 'build' ? action : {};
+  const own = { table: node.table, base: isTainted ? undefined : base, isRecomputed };
+  const identified = { ...draft, ...(await identifyRows(context, own, draft.contents)) };
+  const side = draft.companion ?? companion?.agreed;
+  if (!companion || !side) return identified;
+  const { contents, identity } = await identifyRows(
+    context,
+    { table: companion.table, base: companion.agreed },
+    side,
+  );
+  return { ...identified, companion: contents, companionIdentity: identity };
 }
 
 /** Why a draft must not be committed, if a check failed. */

@@ -52,7 +52,7 @@ async function execute(context: StepContext, plan: Plan): Promise<TableOutcome[]
     reads: inputsOf(node),
   };
   const planned = context.dryRun ? [await dryRunOutcome(context, plan)] : [];
-  return attempt(context, { ...work, stamp: await attemptFingerprint(context, node), planned }, async () => {
+  return attempt(context, { ...work, stamp: await attemptFingerprint(context, plan), planned }, async () => {
     const draft = await prepare(context, plan);
     const message = failureMessage(plan, draft);
     if (!message) return commitDraft(context, plan, draft);
@@ -62,7 +62,7 @@ async function execute(context: StepContext, plan: Plan): Promise<TableOutcome[]
 }
 
 /** Stands for all that decides whether building a table succeeds. */
-export async function attemptFingerprint(context: StepContext, node: TableNode): Promise<string> {
+export async function attemptFingerprint(context: StepContext, { node, action }: Plan): Promise<string> {
   const inputs = Object.values(await context.inputs.pins(node.rows.tables)).map(dataIdentity);
   return fingerprint([
     node.rows.fingerprint,
@@ -70,5 +70,6 @@ export async function attemptFingerprint(context: StepContext, node: TableNode):
     node.rows.readsAsOf && context.run.asOf,
     await checkStamp(context, node.checks),
     failsOnMismatch(context.workspace.env),
+    ...(action.kind === 'refuse' ? [action.why] : []),
   ]);
 }

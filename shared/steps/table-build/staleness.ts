@@ -1,19 +1,40 @@
+import { MINUTE_MS } from '../../base/clock.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { inputsOf, type TableNode } from '../../compiler/graph.ts';
 import type { Dependencies } from '../../compiler/query-scope.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Companion, companionOf } from '../../lake/companion.ts';
+import type { Lake } from '../../lake/lake.ts';
 import { readLedger } from '../../lake/ledger.ts';
+import { currentRelease } from '../../lake/releases.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
-import { dataIdentity, type Pin, type Pins, stateOf } from '../../lake/table-state.ts';
+import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { failsOnMismatch } from './schema-mismatches.ts';
+import { accumulates, checkIdentity, lostBronze } from './table-identity.ts';
+
+/** How far two machines' clocks may differ. */
+const CLOCK_SKEW_MS = MINUTE_MS;
 
 export type Action =
   | { kind: 'none' }
   | { kind: 'stop'; stop: Stop; why: string }
-  /** `changed` lists the inputs that moved, where nothing else did: only then may the work be incremental. */
-  | { kind: 'build'; why: string; changed?: string[]; isForced?: boolean }
+  | {
+      kind: 'build';
+      why: string;
+      /** The inputs that moved, where nothing else did: only then may the work be incremental. */
+      changed?: string[];
+      /** Its inputs hold the rows, and the date is the one, that it was last built from. */
+      hasSameInputs?: boolean;
+      /** So is its definition. */
+      isRecomputed?: boolean;
+      /** What it has accumulated is dropped. */
+      isReset?: boolean;
+      /** Another writer has changed it, so nothing that it holds is used. */
+      isTainted?: boolean;
+    }
+  /** It cannot be made right without a person. This fails as a build would, so it is audited and alerted. */
+  | { kind: 'refuse'; why: string }
   /** The rows stand, but their checks are due or their companion is out of step. */
   | { kind: 'verify'; why: string };
 
@@ -37,37 +58,48 @@ async function decide(
   base: Snapshot | undefined,
   companion: Companion | undefined,
 ): Promise<Action> {
-  const { run, inputs } = context;
+  const { run, inputs, lake } = context;
+  const { recipe, checked } = base ? stateOf(base) : { recipe: undefined, checked: undefined };
   if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze))) {
-    return run.stopped[node.feed.bronze]
-      ? ((await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' })
-      : { kind: 'none' };
+    if (run.stopped[node.feed.bronze])
+      return (await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' };
+    return (await lostBronze(context, node, recipe?.inputs)) ?? { kind: 'none' };
   }
   const stop = await blockedBy(context, inputsOf(node), node.kind === 'job');
   if (stop && stop.stop !== 'planned') return stop;
 
-  const { recipe, checked } = base ? stateOf(base) : { recipe: undefined, checked: undefined };
-  if (!recipe) return { kind: 'build', why: 'it has not been built yet' };
   const pins = await inputs.pins(node.rows.tables);
-  const dateMoved = node.rows.readsAsOf && hasDateMoved(context, recipe.asOf);
+  const dateMoved = node.rows.readsAsOf && hasDateMoved(context, recipe?.asOf);
   if (
-    hasNewer(recipe.inputs, pins) ||
-    (dateMoved && !run.options.asOf && recipe.runStartedAt > run.startedAt)
+    recipe &&
+    ((await hasNewer(lake, recipe.inputs, pins)) ||
+      (dateMoved && !run.options.asOf && isAfterStart(context, recipe.runStartedAt)))
   ) {
     return { kind: 'stop', stop: 'superseded', why: 'a later run has already built it' };
   }
-  if (recipe.definition !== node.rows.fingerprint) return { kind: 'build', why: 'its definition changed' };
-  if (recipe.mismatches && failsOnMismatch(context.workspace.env))
-    return { kind: 'build', why: 'it was built with a schema mismatch' };
-  if (dateMoved) return { kind: 'build', why: `the as-of date moved from ${recipe.asOf} to ${run.asOf}` };
+  const untrusted = await checkIdentity(context, { node, base, companion });
+  if (untrusted) return untrusted;
+  if (!recipe) return { kind: 'build', why: 'it has not been built yet' };
 
   const isChanging = (table: string): boolean => run.stopped[table] === 'planned' || inputs.drafts.has(table);
   const changed = Object.keys(pins).filter(
     (table) => isChanging(table) || dataIdentity(pins[table]) !== dataIdentity(recipe.inputs[table]),
   );
-  const accumulates = node.kind === 'job' && node.job.sink.mode !== 'overwrite';
-  if (run.options.full && !accumulates)
-    return { kind: 'build', why: 'a full rebuild was asked for', isForced: changed.length === 0 };
+  const hasSameInputs = changed.length === 0 && !(dateMoved && recipe.asOf);
+  if (recipe.definition !== node.rows.fingerprint)
+    return { kind: 'build', why: 'its definition changed', hasSameInputs };
+  const empty = inputs.emptyColumns(pins);
+  // Format 1 did not record them, so there only the table's own columns can tell.
+  const isRedeclared = recipe.emptyInputs
+    ? recipe.emptyInputs !== empty
+    : !accumulates(node) && base && node.columns && !sameColumns(base.columns, node.columns);
+  if (empty && isRedeclared)
+    return { kind: 'build', why: 'an input with no data has other columns', hasSameInputs };
+  if (recipe.mismatches && failsOnMismatch(context.workspace.env))
+    return { kind: 'build', why: 'it was built with a schema mismatch' };
+  if (dateMoved) return { kind: 'build', why: `the as-of date moved from ${recipe.asOf} to ${run.asOf}` };
+  if (run.options.full && !accumulates(node))
+    return { kind: 'build', why: 'a full rebuild was asked for', isRecomputed: hasSameInputs };
   if (changed.length > 0)
     return {
       kind: 'build',
@@ -130,19 +162,29 @@ async function hasDelivered({ run, lake, inputs }: StepContext, bronze: string):
   return deliveries.some(({ status }) => status === 'loaded' || status === 'retracted');
 }
 
-/** True if something was made from later inputs than this run's. It must then not be replaced. */
-export function hasNewer(recorded: Pins, mine: Pins): boolean {
+/**
+ * True if something was made from later inputs than this run's. It must then not be replaced. A higher number
+ * alone does not show that: a renamed pipeline counts its releases from 1, and a restored table has lost versions.
+ */
+export async function hasNewer(lake: Lake, recorded: Pins, mine: Pins): Promise<boolean> {
   const age = (pin: Pin): number => pin.release ?? pin.dataVersion;
-  return Object.entries(mine).some(([table, pin]) => {
+  for (const [table, pin] of Object.entries(mine)) {
     const theirs = recorded[table];
-    return Boolean(
-      theirs &&
-        pin &&
-        theirs.id === pin.id &&
-        (theirs.release === undefined) === (pin.release === undefined) &&
-        age(theirs) > age(pin),
-    );
-  });
+    if (!theirs || theirs.id !== pin?.id || age(theirs) <= age(pin)) continue;
+    if ((theirs.release === undefined) !== (pin.release === undefined)) continue;
+    const newest = pin.pipeline
+      ? (await currentRelease(lake, pin.pipeline))?.number
+      : pin.release === undefined
+        ? pinOf(await lake.table(table).latest())?.dataVersion
+        : Infinity;
+    if ((newest ?? -1) > age(pin)) return true;
+  }
+  return false;
+}
+
+/** Whether something happened after this run began. A time that has not come yet was written by a wrong clock. */
+export function isAfterStart({ run, lake }: StepContext, time: string): boolean {
+  return time > run.startedAt && Date.parse(time) <= lake.clock().getTime() + CLOCK_SKEW_MS;
 }
 
 /** Stands for some checks together with all that they read. The date follows a slash, where it matters. */
@@ -162,5 +204,7 @@ export async function checksAreDue(
 }
 
 function hasDateMoved({ run, currentFrom }: StepContext, recorded = ''): boolean {
-  return currentFrom === undefined ? recorded !== run.asOf : recorded < currentFrom;
+  if (currentFrom === undefined) return recorded !== run.asOf;
+  // A date in the future would otherwise stand until that day came.
+  return recorded < currentFrom || (currentFrom !== '' && recorded > run.asOf);
 }
