@@ -32,7 +32,11 @@ const retention = z.strictObject({
 
 /** The keys of pipeline.yaml that say how a pipeline is operated. None of them makes a table stale. */
 export const operationsKeys = {
-  retries: z.int().nonnegative().default(4).describe('How often a function tries a step again after a fault'),
+  retries: z
+    .int()
+    .nonnegative()
+    .default(4)
+    .describe('How often a function tries a step again after a fault. An outage uses up none'),
   timeout_minutes: z.number().positive().max(10_080).default(25).describe('The time limit of each step'),
   alerts: alerts.prefault({}),
   retention: retention.prefault({}),

@@ -39,7 +39,9 @@ export async function resolveForViewer(
 
   if (!rule) return found;
   if (viewer.kind !== 'user')
-    throw new ForbiddenError(`${table} has row security, so only a signed-in user can read it.`);
+    throw new ForbiddenError(
+      `${table} has row security, so only a signed-in user can read it. A function key names no user: turn on sign-in, or read it with millrace query.`,
+    );
   const column = columnIn(table, found.columns, rule.column);
   return {
     ...found,
