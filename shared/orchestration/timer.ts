@@ -1,5 +1,5 @@
 import { dateIn } from '../base/clock.ts';
-import { isPermanent } from '../base/errors.ts';
+import { isPermanent, OutageError } from '../base/errors.ts';
 import { latestOccurrence } from '../catalog/cron.ts';
 import type { Pipeline } from '../catalog/project.ts';
 import type { Outcome } from '../lake/outcome.ts';
@@ -20,13 +20,19 @@ import { queueRun } from './signal.ts';
 export async function onTimer(workspace: Workspace): Promise<HandlerResult> {
   const busy = await resendSignals(workspace);
   const problems: string[] = [];
+  const faults: unknown[] = [];
   for (const pipeline of workspace.project.pipelines) {
     problems.push(...(await sendQueued(workspace, pipeline)));
     if (busy.has(pipeline.name) || (await isBackingOff(workspace.lake, pipeline.name))) continue;
     try {
       await startIfDue(workspace, pipeline);
     } catch (error) {
-      if (!isPermanent(error)) throw error;
+      if (error instanceof OutageError) throw error;
+      // One pipeline's fault must neither hold up the others, nor stop the heartbeat and so pass for an outage.
+      if (!isPermanent(error)) {
+        faults.push(error);
+        continue;
+      }
       const { message } = error;
       problems.push(
         message,
@@ -35,6 +41,7 @@ export async function onTimer(workspace: Workspace): Promise<HandlerResult> {
     }
   }
   await recordTick(workspace.lake);
+  if (faults.length > 0) throw faults[0];
   return { outcomes: [], warning: problems.join('\n') || undefined };
 }
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
 import { pinOf } from '../../shared/lake/table-state.ts';
 import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
 import { readRunStatus } from '../../shared/orchestration/run-records.ts';
@@ -93,6 +94,17 @@ test.each([
   const { store, requests } = recording(project.store);
   await project.use(onTimer, store);
   expect(requests.filter((request) => !/^(get|list|stat) /.test(request))).toEqual([]);
+});
+
+test("a fault in planning one pipeline is thrown, and holds up no other's run", async () => {
+  const project = new TestProject({ ...files, '/pipelines/other/sources/u.yaml': source('u', 'x:string') });
+  await project.drop('u', 'a.csv', 'x\na\n');
+  const broken = storeWith(project.store, {
+    list: (folder) =>
+      folder === 'landing/t/' ? Promise.reject(new StorageError('gone')) : project.store.list(folder),
+  });
+  await expect(project.use(onTimer, broken)).rejects.toThrow('gone');
+  expect(await signals(project)).toEqual([expect.stringContaining('ingest/other/')]);
 });
 
 test('a new release signals the pipelines that read it', async () => {
