@@ -76,7 +76,7 @@ function worthShowing(files: FileAccount[], most: number): FileAccount[] {
 }
 
 function readingOf({ status, readAs = '', skipped }: FileAccount): string {
-  if (status === 'refused' || status === 'duplicate') return `(${status})`;
+  if (status === 'refused' || status === 'duplicate' || status === 'deferred') return `(${status})`;
   return skipped > 0 ? `${readAs}; skipped ${counted(skipped, 'row')} above the header` : readAs;
 }
 

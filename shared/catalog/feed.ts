@@ -1,4 +1,5 @@
 import { findColumn } from '../base/columns.ts';
+import { naturalOrder } from '../base/natural-order.ts';
 import { type Field, isDelivered } from './field.ts';
 import type { Job } from './job.ts';
 import { reject } from './problems.ts';
@@ -27,7 +28,7 @@ export interface FeedVersion {
 /** Groups sources by name. Adding a newer version renames none of an older one's tables. */
 export function feedsOf(pipeline: string, sources: Source[]): Feed[] {
   const byName = new Map<string, Source[]>();
-  for (const source of sources.toSorted(byVersion)) {
+  for (const source of sources.toSorted((a, b) => naturalOrder(a.version, b.version))) {
     const earlier = byName.get(source.name.toLowerCase()) ?? [];
     const twin = earlier.find(({ version }) => version === source.version);
     if (twin)
@@ -56,14 +57,6 @@ export function feedsOf(pipeline: string, sources: Source[]): Feed[] {
       fields: fields.filter((field) => findColumn(fields, field.name) === field),
     };
   });
-}
-
-/** Compares runs of digits as numbers, so that v2 comes before v10. */
-function byVersion(a: Source, b: Source): number {
-  const [left = '', right = ''] = [a, b].map(({ version }) =>
-    version.replace(/\d+/g, (digits) => digits.padStart(12, '0')),
-  );
-  return left < right ? -1 : Number(left > right);
 }
 
 /** The silver table that a job's `input_source` names. */

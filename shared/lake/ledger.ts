@@ -8,17 +8,36 @@ import { encodeJson } from '../storage/store.ts';
 import { type Lake, readRecord } from './lake.ts';
 import { stateOf, type TableState } from './table-state.ts';
 
+/**
+ * Only a `loaded` delivery's rows count. `replaced`: the file has since grown. `deferred`: it did not fit
+ * the machine, and keeps its place until it does.
+ */
+export const deliveryStatuses = [
+  'loaded',
+  'duplicate',
+  'refused',
+  'retracted',
+  'replaced',
+  'deferred',
+] as const;
+
 const deliverySchema = z.object({
   /** Its place in the source's order, for good: the `_delivery` of its rows. */
   number: z.number(),
-  /** Its path below the source's landing folder: the `_file` of its rows. */
+  /** Its name, with any subfolders of the source's landing folder: the `_file` of its rows. */
   file: z.string(),
+  /** Where it lies below that folder, if a file of its name was in the way. */
+  path: z.string().optional(),
+  /** As last seen. It only saves hashing the file again: the path and the bytes are its identity. */
   etag: z.string(),
+  /** The receipt of the `drop` or upload that brought it. */
+  receipt: z.string().optional(),
   size: z.number(),
+  /** Empty for a file that was refused by its size alone. */
   sha256: z.string(),
   /** Rises strictly within a source. */
   recordedAt: z.string(),
-  status: z.enum(['loaded', 'duplicate', 'refused', 'retracted']),
+  status: z.enum(deliveryStatuses),
   /** Why it was refused, or which file it repeats. */
   reason: z.string().optional(),
   /** A fingerprint of the settings that it was last read under. */
@@ -33,6 +52,19 @@ const deliverySchema = z.object({
     dateOrder: z.enum(['dmy', 'mdy']).optional(),
   }),
   warnings: z.array(z.string()),
+  /**
+   * The earlier delivery whose bytes this one begins with. That one was `cut` in mid-line, is known to
+   * have been `whole`, or ended with a line and may have been either.
+   */
+  grewFrom: z.object({ number: z.number(), was: z.enum(['cut', 'unsure', 'whole']) }).optional(),
+  /** The earlier delivery that this one repeats with its bad rows fixed. Its rows rank where that one's did. */
+  corrects: z.number().optional(),
+  /** A fingerprint of the limits of the machine that last failed to read it. */
+  tooLargeFor: z.string().optional(),
+  /** Absent from the retractions of format 1, which also held back the file's copies and still do. */
+  retractedAt: z.string().optional(),
+  /** How many of its rows were erased. */
+  erased: z.number().optional(),
 });
 
 export type Delivery = z.output<typeof deliverySchema>;
@@ -78,9 +110,16 @@ async function readSegments(lake: Lake, root: string, segments: Segments): Promi
       known.get(path) ?? (await readRecord(lake.store, `${root}/${path}`, z.array(deliverySchema)));
     if (!records) throw new WorkError(`${root}/${path} is missing: it records which files were loaded.`);
     known.set(path, records);
-    return records;
+    return records.map(upgraded);
   };
   return (await Promise.all(segments.map(read))).flat();
+}
+
+/** Format 1 recorded a lack of memory as a refusal of the file. */
+function upgraded(delivery: Delivery): Delivery {
+  return delivery.status === 'refused' && delivery.reason?.startsWith('The work does not fit this machine')
+    ? { ...delivery, status: 'deferred' }
+    : delivery;
 }
 
 function latestRecords(records: Delivery[]): Delivery[] {
@@ -91,6 +130,16 @@ function latestRecords(records: Delivery[]): Delivery[] {
 
 export function isLoaded({ status }: Delivery): boolean {
   return status === 'loaded';
+}
+
+/** Whether it was read into bronze. Its rows stay there when they stop counting, so that they can count again. */
+export function isInBronze({ columns, rows }: Delivery): boolean {
+  return columns.length + rows > 0;
+}
+
+/** Where its raw file lies, below the source's landing folder. */
+export function rawPathOf({ path, file }: Pick<Delivery, 'path' | 'file'>): string {
+  return path ?? file;
 }
 
 /** Begins the ETag of a version of a remote table, which no file in landing stands for. */

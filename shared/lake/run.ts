@@ -37,6 +37,8 @@ export const runSchema = z.object({
   /** The version of each table that this run has written or read so far. Later steps read exactly these. */
   pins: pinsSchema,
   stopped: z.record(z.string(), stopSchema),
+  /** The landed files whose close event started this run, and which are therefore whole. */
+  closed: z.array(z.string()).optional(),
   /** The tables whose row count has moved far enough for an alert. */
   moved: z.record(z.string(), z.enum(['rose', 'fell'])).optional(),
 });

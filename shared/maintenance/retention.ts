@@ -2,8 +2,9 @@ import { DAY_MS } from '../base/clock.ts';
 import type { Feed } from '../catalog/feed.ts';
 import type { Pipeline } from '../catalog/project.ts';
 import type { Lake } from '../lake/lake.ts';
-import { landedFiles, landingFolder } from '../lake/landing.ts';
+import { DISPLACED, landedFiles, landingFolder } from '../lake/landing.ts';
 import { type Delivery, readLedger } from '../lake/ledger.ts';
+import { RECEIPTS } from '../lake/receipts.ts';
 import { readRelease, releaseNumbers, releasePath } from '../lake/releases.ts';
 import { startOfRun } from '../lake/run.ts';
 import { OUTBOX } from '../monitoring/outbox/outbox.ts';
@@ -24,16 +25,17 @@ export async function planRawFiles(lake: Lake, feed: Feed, days: number | null):
   const isDone = (delivery: Delivery): boolean =>
     delivery.status === 'loaded'
       ? delivery.parser === parser
-      : ['duplicate', 'retracted'].includes(delivery.status);
+      : ['duplicate', 'retracted', 'replaced'].includes(delivery.status);
+  const isExpired = (delivery: Delivery): boolean =>
+    isDone(delivery) && Date.parse(delivery.recordedAt) <= daysAgo(lake, days);
   const ledger = await readLedger(lake, await lake.table(feed.bronze).latest());
-  const expired = new Set(
-    ledger
-      .filter((delivery) => isDone(delivery) && Date.parse(delivery.recordedAt) <= daysAgo(lake, days))
-      .map(({ file, etag }) => `${etag} ${landingFolder(feed)}${file}`),
-  );
-  const landed = expired.size > 0 ? await landedFiles(lake, feed) : [];
-  const files = landed.filter(({ path, etag }) => expired.has(`${etag} ${path}`));
-  return deletion(lake, landingFolder(feed), 'raw file', files);
+  if (!ledger.some(isExpired)) return [];
+  const landed = await landedFiles(lake, feed, ledger);
+  const displaced = await lake.store.list(landingFolder(feed) + DISPLACED);
+  return deletion(lake, landingFolder(feed), 'raw file', [
+    ...landed.filter(({ state, last }) => state === 'known' && last && isExpired(last)),
+    ...displaced.filter(({ modifiedAt }) => modifiedAt <= daysAgo(lake, days)),
+  ]);
 }
 
 export async function planReleases(
@@ -58,5 +60,10 @@ export async function planRecords(lake: Lake): Promise<MaintenanceTask[]> {
     return startOfRun(id) < cutoff && !running.has(id);
   });
   const messages = (await lake.store.list(OUTBOX)).filter(({ modifiedAt }) => modifiedAt < cutoff);
-  return [...deletion(lake, RUNS, 'old record', runs), ...deletion(lake, OUTBOX, 'old record', messages)];
+  const receipts = (await lake.store.list(RECEIPTS)).filter(({ modifiedAt }) => modifiedAt < cutoff);
+  return [
+    ...deletion(lake, RECEIPTS, 'old record', receipts),
+    ...deletion(lake, RUNS, 'old record', runs),
+    ...deletion(lake, OUTBOX, 'old record', messages),
+  ];
 }

@@ -26,7 +26,10 @@ export async function onLanded(workspace: Workspace, path: string): Promise<Hand
   const feeds = allFeeds(workspace.project);
   const feed = feedOfPath(feeds, path);
   if (!feed) return { outcomes: [], warning: unclaimedWarning(path, feeds) };
-  const run = newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, lake.clock);
+  const run = {
+    ...newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, lake.clock),
+    closed: [path],
+  };
   const handled = await oneAtATime(workspace, { pipeline: run.pipeline, step: 'ingest' }, async () => {
     const record = await executeStep(workspace, run, 'ingest');
     // Recorded only now, since the host's retry after a crash is a new run, and this one would never end.

@@ -49,7 +49,7 @@ export async function sourceAccount(
     isPending(delivery) ? [] : (setAside.get(delivery.number) ?? []);
   const files = ledger.map((delivery): FileAccount => {
     const { number, file, status, reason, recordedAt, size, readAs, skipped, warnings } = delivery;
-    const rows = { ...countsOf(() => 0), received: delivery.rows };
+    const rows = { ...countsOf(() => 0), received: status === 'refused' ? 0 : delivery.rows };
     if (isPending(delivery)) rows.pending = rows.received;
     else if (status === 'retracted') rows.retracted = rows.received;
     else {

@@ -1,9 +1,9 @@
 import type { Feed } from '../catalog/feed.ts';
 import { allFeeds, findPipeline, type Pipeline } from '../catalog/project.ts';
-import type { Lake } from '../lake/lake.ts';
-import { landedFiles, landingFolder, unclaimedFiles } from '../lake/landing.ts';
-import { isLoaded, readLedger } from '../lake/ledger.ts';
+import { unclaimedFiles } from '../lake/landing.ts';
+import { isInBronze, readLedger } from '../lake/ledger.ts';
 import { currentRelease, type Release } from '../lake/releases.ts';
+import { arrivalsOf, compareTouched } from '../steps/ingest/arrivals.ts';
 import { parserOf, planIngest } from '../steps/ingest/plan-ingest.ts';
 import type { Workspace } from '../workspace.ts';
 import { type PipelineHealth, pipelineHealth } from './pipeline-health.ts';
@@ -36,7 +36,7 @@ export async function projectStatus(workspace: Workspace, pipeline?: string): Pr
 
 export async function pipelineStatus(workspace: Workspace, pipeline: Pipeline): Promise<PipelineStatus> {
   const { lake } = workspace;
-  const landings = await Promise.all(pipeline.feeds.map((feed) => inLanding(lake, feed)));
+  const landings = await Promise.all(pipeline.feeds.map((feed) => inLanding(workspace, feed)));
   const arriving = pipeline.feeds.filter((_, at) => landings[at]?.changesBronze).map(({ bronze }) => bronze);
   const sources: SourceAccount[] = [];
   for (const feed of pipeline.feeds)
@@ -61,18 +61,21 @@ interface Landing extends Pick<PipelineStatus, 'landed' | 'refused'> {
 }
 
 /** Looks at landing alone, so that asking for the status calls no remote source. */
-async function inLanding(lake: Lake, feed: Feed): Promise<Landing> {
+async function inLanding(workspace: Workspace, feed: Feed): Promise<Landing> {
+  const { lake } = workspace;
   const ledger = await readLedger(lake, await lake.table(feed.bronze).latest());
-  const seen = new Map(ledger.map((each) => [`${each.etag} ${landingFolder(feed)}${each.file}`, each]));
+  const arrivals = await compareTouched(await arrivalsOf(workspace, feed, ledger));
   const parser = parserOf(feed);
   const found: Omit<Landing, 'changesBronze'> = { landed: [], refused: [] };
-  for (const { path, etag } of await landedFiles(lake, feed)) {
-    const delivery = seen.get(`${etag} ${path}`);
-    if (delivery && delivery.status !== 'refused') continue;
-    if (delivery?.parser === parser) found.refused.push({ path, reason: delivery.reason ?? '' });
-    else found.landed.push(path);
+  for (const { path, state, last } of arrivals) {
+    const status = state === 'known' ? last?.status : 'new';
+    if (status === 'refused' && last?.parser === parser)
+      found.refused.push({ path, reason: last.reason ?? '' });
+    else if (status === 'new' || status === 'refused' || status === 'deferred') found.landed.push(path);
   }
   // A new encoding or sheet is in no table's fingerprint, but has the loaded files read again.
-  const rereads = planIngest(feed, ledger.filter(isLoaded), []);
-  return { ...found, changesBronze: found.landed.length + rereads.length > 0 };
+  const tasks = planIngest(feed, ledger, arrivals).filter(
+    (task) => task.kind === 'new' || task.arrival || isInBronze(task.delivery) || task.kind === 'status',
+  );
+  return { ...found, changesBronze: tasks.length > 0 };
 }

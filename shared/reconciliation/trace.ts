@@ -36,7 +36,9 @@ export async function traceKey(workspace: Workspace, feed: Feed, key: string[]):
   const version = feed.versions.at(-1) as FeedVersion;
   requireKey(version, key);
   const { bronze, silver, quarantine, ledger, isPending } = await sourceTables(workspace.lake, feed, version);
-  const read = ledger.filter(({ status }) => status === 'loaded' || status === 'retracted');
+  const read = ledger.filter(
+    ({ status }) => status === 'loaded' || status === 'retracted' || status === 'replaced',
+  );
   if (!bronze || read.length === 0) return [];
   const { engine } = await workspace.embedded();
   const source = withArrivedFields(version.source, ledger);

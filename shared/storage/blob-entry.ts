@@ -9,6 +9,7 @@ export interface BlobFacts {
   copyStatus?: string;
   metadata?: Record<string, string>;
   ResourceType?: string;
+  blobType?: string;
 }
 
 const skewMs = 10 * 60_000;
@@ -36,11 +37,14 @@ export function isDirectory(facts: BlobFacts): boolean {
 export function blobEntry(path: string, facts: BlobFacts): Entry | undefined {
   if (path.endsWith('/') || isDirectory(facts) || facts.copyStatus === 'pending') return undefined;
   const second = Math.floor((facts.lastModified?.getTime() ?? 0) / 1000) * 1000;
+  // Only a hierarchical account says what kind of resource a blob is.
+  const canGrow = facts.ResourceType === 'file' || facts.blobType === 'AppendBlob';
   return {
     path,
     size: facts.contentLength ?? 0,
     // Headers quote an ETag; listings do not.
     etag: (facts.etag ?? '').replaceAll('"', ''),
     modifiedAt: second + tieBreak(second, facts.metadata),
+    ...(!facts.metadata?.millrace_written && { writer: canGrow ? 'flushing' : 'outside' }),
   };
 }

@@ -8,6 +8,7 @@ import { withLock } from './folder-lock.ts';
 import { removeAbandoned, stage, stageByLink } from './folder-staging.ts';
 import { byPath, folderParts, pathParts } from './paths.ts';
 import type { Content, Entry, Store } from './store.ts';
+import { nextWriteTime } from './write-time.ts';
 
 const stagingName = '.staging';
 const readAttempts = 20;
@@ -122,6 +123,17 @@ export class FolderStore implements Store {
       const handle = await open(file, 'r');
       await handle.sync().finally(() => handle.close());
       await flushFolder(dirname(file));
+    });
+  }
+
+  touch(path: string, etag: string): Promise<void> {
+    return this.attempt('write', path, async () => {
+      if ((await this.stat(path))?.etag !== etag) return;
+      const seconds = nextWriteTime() / 1e6;
+      // Only a file's owner may set its time.
+      await utimes(this.localPath(path), seconds, seconds).catch((error) =>
+        hasCode(error, 'EPERM', 'EACCES', 'ENOENT') ? undefined : Promise.reject(error),
+      );
     });
   }
 

@@ -6,6 +6,8 @@ export interface Entry {
   etag: string;
   /** Milliseconds since 1970, with a fraction. Of two `put`s in a row, the second has the greater. */
   modifiedAt: number;
+  /** For a blob that Millrace did not write. It is `flushing` where a reader can see it before it is whole. */
+  writer?: 'outside' | 'flushing';
 }
 
 /** Bytes in memory, or a file on this machine that nobody will change, which is never held in memory. */
@@ -57,6 +59,9 @@ export interface Store {
 
   /** Copies to a file on this machine, and returns the entry of the very bytes that were copied. */
   download(path: string, toFile: string): Promise<Entry | undefined>;
+
+  /** Gives a file the present time, if it still has this ETag. Present where a file can arrive with an old one. */
+  touch?(path: string, etag: string): Promise<void>;
 
   /** Present where stored files can be read in place. */
   localPath?(path: string): string;

@@ -90,7 +90,7 @@ test('an infinite date or timestamp is printed as such', async () => {
   expect(await new TestProject(files).lines(sql)).toEqual(['infinity|-infinity|infinity']);
 });
 
-test('drop warns when it replaces a file that no run has taken in', async () => {
+test('drop warns when it queues behind a file that no run has taken in', async () => {
   const project = new TestProject({ 'sources/t.yaml': source('t', 'v:integer'), '/a.csv': 'v\n1\n' });
   const dropped = async () => (await project.cli('drop', 't', `${project.dir}/a.csv`)).stderr;
   expect(await dropped()).not.toContain('warning');

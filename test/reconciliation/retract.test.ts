@@ -91,6 +91,47 @@ describe('retract', () => {
     });
   });
 
+  it('takes the file that has only landed, and never the good one before a refused one', async () => {
+    const project = new TestProject({
+      ...orders({}),
+      'views/every.sql': 'SELECT id, qty FROM silver.orders',
+    });
+    const published = () => project.lines('FROM views.every ORDER BY id');
+    await project.drop('orders', 'daily.csv', good);
+    await project.mustRun();
+    // Dropped twice, so that its repeat stands ready to take its place.
+    for (const text of [wrong, wrong]) await project.drop('orders', 'daily.csv', text);
+    expect((await project.cli('retract', 'orders', 'daily.csv')).stdout).toContain(
+      'Retracted daily.csv (delivery 2',
+    );
+    expect(await published()).toEqual(['A|1', 'B|2']);
+
+    await project.drop('orders', 'daily.csv', 'other,thing\nx,2\n');
+    await project.run();
+    expect(await project.cli('retract', 'orders', 'daily.csv')).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/was refused.*--delivery 1/),
+    });
+    expect(await published()).toEqual(['A|1', 'B|2']);
+  });
+
+  it('leaves no column behind, and holds back no copy', async () => {
+    const project = new TestProject({
+      'sources/orders.yaml': { name: 'orders', version: 'v1', type: 'file' },
+    });
+    await project.drop('orders', 'a.csv', good);
+    await project.drop('orders', 'copy.csv', good);
+    await project.drop('orders', 'staff.csv', 'id,salary\nx,5\n');
+    await project.mustRun();
+    await project.store.deleteFolder('landing/orders/');
+    await project.cli('retract', 'orders', 'staff.csv');
+    expect((await project.cli('retract', 'orders', 'a.csv')).stderr).toContain('copy.csv (delivery 2)');
+    expect(await project.lines('FROM silver.orders ORDER BY id')).toEqual([
+      'A|1|copy.csv|2|2',
+      'B|2|copy.csv|3|2',
+    ]);
+  });
+
   it('loses neither of two retractions made at once', async () => {
     const project = new TestProject(orders());
     await project.drop('orders', 'a.csv', good);

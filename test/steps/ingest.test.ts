@@ -115,15 +115,21 @@ test('a change to how files are parsed reads the kept files again, and names tho
   expect((await project.mustRun()).written).toEqual([]);
 });
 
-test('rows once loaded stay when a changed definition would refuse their file', async () => {
+test('rows once loaded stay in bronze, but stop counting, when a changed definition refuses their file', async () => {
   const project = new TestProject(orders());
   await project.drop('orders', 'a.csv', 'id,qty\nA,1\n');
+  await project.drop('orders', 'b.csv', 'id,qty,shop\nB,2,Oslo\n');
   await project.mustRun();
   project.write({ 'sources/orders.yaml': source('orders', 'id:string! qty:integer shop:string!') });
   expect((await project.run()).problems).toEqual([
     expect.stringContaining('keeps its rows as they were read before'),
   ]);
-  expect(await project.lines('SELECT id, _reason FROM quarantine.orders')).toEqual(['A|shop is required']);
+  expect([await silver(project), await project.lines('FROM quarantine.orders')]).toEqual([['B|2'], []]);
+
+  await project.store.delete('landing/orders/a.csv');
+  project.write(orders());
+  await project.mustRun();
+  expect(await silver(project)).toEqual(['A|1', 'B|2']);
 });
 
 test('a file that is written to while it is read is left for the next run', async () => {
@@ -184,7 +190,10 @@ test('rows that come a second time, in a grown file or a retracted one, are warn
     return (await project.mustRun()).warnings;
   };
   await warningsOf('a.csv', 'v\n1\n');
-  expect(await warningsOf('a.csv', 'v\n1\n2\n')).toEqual([expect.stringMatching(/has grown.*--delivery 1/)]);
+  expect(await warningsOf('a.csv', 'v\n1\n2\n')).toEqual([
+    expect.stringMatching(/has grown.*replaces delivery 1/),
+  ]);
+  expect(await project.lines('SELECT v FROM silver.t ORDER BY v')).toEqual(['1', '2']);
   expect(await warningsOf('a.csv', 'v\n3\n4\n5\n')).toEqual([]);
   await project.cli('retract', 't', 'a.csv');
   expect(await warningsOf('b.csv', 'v\n3\n4\n5\n')).toEqual([

@@ -84,7 +84,7 @@ const fileSchema = z.object({
   quarantine: z.string(),
   delivery: z.number(),
   file: z.string(),
-  status: z.enum(['loaded', 'duplicate', 'refused', 'retracted']),
+  status: z.enum(['loaded', 'duplicate', 'refused', 'retracted', 'replaced', 'deferred']),
   reason: text,
   recordedAt: z.string(),
   size: count,

@@ -10,7 +10,7 @@ import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
-import { precedence } from './scd2.ts';
+import { precedence } from './precedence.ts';
 import { sourceInputs } from './source-inputs.ts';
 
 /** Runs a source's warning and failing checks on its table as it would now stand. */

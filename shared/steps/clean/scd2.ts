@@ -2,13 +2,7 @@ import type { Column } from '../../base/columns.ts';
 import { literal, literalRows, name, names } from '../../base/quote.ts';
 import type { Source } from '../../catalog/source.ts';
 import { lineageColumns } from '../../lake/platform-columns.ts';
-
-/** The order of rows that share a key, the winner first. Where each file is the whole table, a later file always wins. */
-export function precedence({ mode, sequenceBy }: Source): string {
-  const sequence = sequenceBy ? [`${name(sequenceBy)} DESC NULLS LAST`] : [];
-  const order = mode === 'upsert' ? [...sequence, '_delivery DESC'] : ['_delivery DESC', ...sequence];
-  return [...order, '_line DESC'].join(', ');
-}
+import { precedence } from './precedence.ts';
 
 interface WholeTable {
   number: number;

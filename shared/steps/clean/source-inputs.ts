@@ -1,10 +1,9 @@
-import type { Source } from '../../catalog/source.ts';
 import type { SourceNode } from '../../compiler/graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Delivery, isLoaded, readLedger } from '../../lake/ledger.ts';
 import { stateOf } from '../../lake/table-state.ts';
-import { withArrivedFields } from '../../quality/validate-rows.ts';
 import type { StepContext } from '../context.ts';
+import { type RankedSource, rankedSource } from './precedence.ts';
 
 /** What a source's tables are computed from. */
 export interface SourceInputs {
@@ -12,7 +11,7 @@ export interface SourceInputs {
   revision: number;
   /** The deliveries that count. */
   loaded: Delivery[];
-  source: Source;
+  source: RankedSource;
   /** The other tables that its quarantining checks read. */
   referenceTables: string[];
 }
@@ -24,7 +23,7 @@ export async function sourceInputs({ inputs, lake }: StepContext, node: SourceNo
     bronze,
     revision: stateOf(bronze).ledger?.revision ?? 0,
     loaded: ledger.filter(isLoaded),
-    source: withArrivedFields(node.version.source, ledger),
+    source: rankedSource(node.version.source, ledger),
     referenceTables: node.rows.tables.filter((table) => table !== node.feed.bronze),
   };
 }

@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { findColumn } from '../../base/columns.ts';
 import { name, names, sameValues } from '../../base/quote.ts';
-import type { Source } from '../../catalog/source.ts';
 import type { DataFile } from '../../delta/data-file.ts';
 import { mayHoldBetween } from '../../delta/skipping.ts';
 import type { Engine, Relation } from '../../engine/engine.ts';
@@ -9,13 +8,14 @@ import { tableRoot } from '../../lake/lake.ts';
 import type { Delivery } from '../../lake/ledger.ts';
 import { silverColumns } from '../../lake/platform-columns.ts';
 import { filesNotIn, relationOf } from '../../lake/table-state.ts';
-import { precedence, scd2Sql } from './scd2.ts';
+import { precedence, type RankedSource } from './precedence.ts';
+import { scd2Sql } from './scd2.ts';
 
 export interface IncomingRows {
   engine: Engine;
   table: string;
-  source: Source;
-  /** The new rows, as `judgeSql` gives them, and the deliveries that they came in. */
+  source: RankedSource;
+  /** The new rows, as `validateRowsSql` gives them, and the deliveries that they came in. */
   judged: Relation;
   deliveries: Delivery[];
   /** Silver's files, and the last delivery that they take account of. */

@@ -1,34 +1,84 @@
 import { rm } from 'node:fs/promises';
+import { MINUTE_MS } from '../../base/clock.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { landedFiles, landingFolder } from '../../lake/landing.ts';
+import { hashOf } from '../../intake/files/bytes.ts';
+import { type LandedFile, landedFiles } from '../../lake/landing.ts';
+import type { Delivery } from '../../lake/ledger.ts';
+import { writeReceipt } from '../../lake/receipts.ts';
 import type { Entry } from '../../storage/store.ts';
+import type { Workspace } from '../../workspace.ts';
 import type { RunContext } from '../context.ts';
 
-/** Something that a source offers to deliver. Its name and ETag tell it from all that it offered before. */
-export interface Arrival {
-  file: string;
-  etag: string;
-  size: number;
+/** How long a blob must stay unchanged to count as whole without its close event. */
+const REST_MS = 2 * MINUTE_MS;
+
+/** Something that a source offers to deliver: a landed file, or a version of a remote table. */
+export interface Arrival
+  extends Pick<LandedFile, 'file' | 'etag' | 'size' | 'state'>,
+    Partial<Omit<LandedFile, 'file' | 'etag' | 'size' | 'state'>> {
   /** Calls `use` with these very bytes as a local file. Gives nothing if they have changed or gone. */
   open<T>(use: (path: string) => Promise<T>): Promise<T | undefined>;
 }
 
-/** All that a source offers now, seen or not, in the order in which to take it. */
-export async function arrivalsOf(context: RunContext, feed: Feed): Promise<Arrival[]> {
-  const entries = await landedFiles(context.lake, feed);
-  return entries.map((entry) => ({
-    file: entry.path.slice(landingFolder(feed).length),
-    etag: entry.etag,
-    size: entry.size,
-    open: (use) => openLanded(context, entry, use),
-  }));
+export type LandedArrival = Arrival & LandedFile;
+
+/** All that lies in a source's landing folder, seen or not, in the order in which to take it. */
+export async function arrivalsOf(
+  workspace: Workspace,
+  feed: Feed,
+  ledger: Delivery[],
+): Promise<LandedArrival[]> {
+  const files = await landedFiles(workspace.lake, feed, ledger);
+  return files.map((file) => ({ ...file, open: (use) => openLanded(workspace, file, use) }));
+}
+
+/** Whether a touched file is its path's last delivery after all. Gives nothing if it changed while it was read. */
+export async function hasSameBytes({ last, open }: Arrival): Promise<boolean | undefined> {
+  // A file that was too large to hash is known by its size.
+  return last?.sha256 === '' || open(async (path) => (await hashOf(path)) === last?.sha256);
+}
+
+/** For a report that writes nothing: reads each touched file, to say whether it is known or new. */
+export async function compareTouched<T extends Arrival>(arrivals: T[]): Promise<T[]> {
+  const compared: T[] = [];
+  for (const arrival of arrivals) {
+    if (arrival.state !== 'touched') compared.push(arrival);
+    else compared.push({ ...arrival, state: (await hasSameBytes(arrival)) ? 'known' : 'new' });
+  }
+  return compared;
+}
+
+/**
+ * Leaves out a blob that its writer may not have finished, and the new files after it, which must not
+ * overtake it. A Data Lake writer can flush half a file, and only the close event tells the difference.
+ */
+export async function withoutUnfinished(
+  { lake, run, dryRun }: RunContext,
+  feed: Feed,
+  arrivals: LandedArrival[],
+): Promise<{ ready: LandedArrival[]; held: LandedArrival[] }> {
+  const isClosed = ({ path }: Entry): boolean => run.closed?.includes(path) ?? false;
+  // A person who has just uploaded a file and asks for a run waits only where half a file can really be seen.
+  const isInDoubt = (file: LandedFile): boolean =>
+    file.state !== 'known' &&
+    !file.receipt &&
+    (file.writer === 'flushing' || (file.writer === 'outside' && run.trigger !== 'manual')) &&
+    Math.abs(lake.clock().getTime() - file.modifiedAt) < REST_MS;
+  const first = arrivals.findIndex((file) => isInDoubt(file) && !isClosed(file));
+  const held = first < 0 ? [] : arrivals.slice(first).filter(({ state }) => state !== 'known');
+  // This run's events are spent, so the run that takes these files needs another way to know of them.
+  for (const file of dryRun ? [] : held)
+    if (isInDoubt(file) && isClosed(file)) await writeReceipt(lake, feed, 'close', file.path, file.etag);
+  const waiting = new Set(held);
+  return { ready: arrivals.filter((file) => !waiting.has(file)), held };
 }
 
 async function openLanded<T>(
-  { lake: { store }, workspace }: RunContext,
+  workspace: Workspace,
   { path, etag }: Entry,
   use: (path: string) => Promise<T>,
 ): Promise<T | undefined> {
+  const { store } = workspace.lake;
   if (store.localPath) {
     // It is read in place, so whatever came of reading counts only if nobody wrote to it meanwhile.
     const reading = use(store.localPath(path));

@@ -1,12 +1,20 @@
 import { isPermanent } from '../../base/errors.ts';
+import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { readLedger } from '../../lake/ledger.ts';
+import type { Lake } from '../../lake/lake.ts';
+import { type Delivery, readLedger } from '../../lake/ledger.ts';
 import { startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
-import { rowCount } from '../../lake/table-state.ts';
+import { filesNotIn, rowCount } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
 import { runOnWorkers } from '../workers.ts';
-import { arrivalsOf } from './arrivals.ts';
-import { BronzeLoad } from './load.ts';
+import {
+  type Arrival,
+  arrivalsOf,
+  compareTouched,
+  type LandedArrival,
+  withoutUnfinished,
+} from './arrivals.ts';
+import { BronzeLoad, machineOf } from './load.ts';
 import { describeTasks, type IngestTask, planIngest } from './plan-ingest.ts';
 import { Poll } from './poll.ts';
 
@@ -27,7 +35,7 @@ export function ingest(context: RunContext): AsyncGenerator<TableOutcome> {
 
 async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<TableOutcome> {
   let isIdle = true;
-  const poll = await Poll.of(context, feed);
+  const poll = context.loadedOnly ? undefined : await Poll.of(context, feed);
   try {
     for await (const outcome of loadArrivals(context, feed, poll)) {
       isIdle = false;
@@ -47,16 +55,33 @@ async function* loadArrivals(
   feed: Feed,
   poll: Poll | undefined,
 ): AsyncGenerator<TableOutcome> {
-  const { lake, run } = context;
+  const { workspace, lake, run } = context;
   const table = feed.bronze;
+  const versionOf = ({ rawPath, etag }: Arrival): string => `${etag} ${rawPath}`;
+  const [changed, tried] = [new Set<string>(), new Set<number>()];
+  // A person's run tries a file that did not fit once more, in case something else had the memory.
+  const fitsNoBetter = ({ number, tooLargeFor }: Delivery): boolean =>
+    run.trigger === 'manual'
+      ? tried.has(number)
+      : tooLargeFor !== undefined && tooLargeFor === machineOf(workspace.env);
   for (;;) {
     const cost = startStopwatch(lake.clock);
     const base = await lake.table(table).latest();
     const ledger = await readLedger(lake, base);
     // Listed after the ledger is read, so that nothing offered here is older than something recorded there.
-    const arrivals = [...(await arrivalsOf(context, feed)), ...((await poll?.arrivals(ledger)) ?? [])];
-    const tasks = planIngest(feed, ledger, arrivals);
-    if (tasks.length === 0) return;
+    const { ready, held } = await withoutUnfinished(context, feed, await arrivalsOf(workspace, feed, ledger));
+    // The timer's plan must read no file. The run that it starts compares them.
+    const landed = (context.dryRun && run.trigger === 'manual' ? await compareTouched(ready) : ready).map(
+      (each) =>
+        each.state === 'touched' && changed.has(versionOf(each)) ? { ...each, state: 'new' as const } : each,
+    );
+    const isComparing = landed.some(({ state }) => state === 'touched');
+    const polled = isComparing ? [] : ((await poll?.arrivals(ledger)) ?? []);
+    const offered = [...landed, ...polled].filter(({ state }) => !context.loadedOnly || state !== 'new');
+    const tasks = planIngest(feed, ledger, offered, fitsNoBetter);
+    const notes = run.trigger === 'manual' ? heldWarnings(held) : [];
+    if (tasks.length === 0)
+      return notes.length > 0 ? yield { table, status: 'unchanged', warnings: notes } : undefined;
     if (context.dryRun) {
       run.stopped[table] = 'planned';
       return yield { table, status: 'planned', message: describeTasks(tasks) };
@@ -64,32 +89,68 @@ async function* loadArrivals(
 
     const batch = firstBatch(tasks);
     const load = new BronzeLoad(context, feed, base, ledger);
-    for (const task of batch) await load.take(task);
-    if (load.isEmpty) return;
-    const snapshot = await load.commit();
+    await load.take(batch);
+    const { report } = load;
+    for (const arrival of report.changed) changed.add(versionOf(arrival));
+    if (load.isEmpty && !isComparing) return;
+    const snapshot = load.isEmpty ? undefined : await load.commit();
     // Losing the race means that another writer recorded some of these, so the plan is made again.
     if (!snapshot) continue;
+    // Files that were only recognised are no news.
+    if (isComparing && report.warnings.length + report.refusals.length === 0) continue;
 
-    const { rows, warnings, refusals } = load.report;
-    const counts = {
-      rowsIn: rows,
-      rowsOut: rowCount(snapshot.files),
-      rowsBefore: base && rowCount(base.files),
-    };
-    const status = snapshot.files.at(-1)?.path === base?.files.at(-1)?.path ? 'unchanged' : 'written';
+    const late = await restampBackdated(lake, landed, batch);
+    const hasNewRows = filesNotIn(snapshot.files, base?.files).length > 0;
     yield {
       table,
-      status,
+      status: hasNewRows ? 'written' : 'unchanged',
       message: describeTasks(batch),
       version: snapshot.version,
-      warnings,
-      ...counts,
+      warnings: [...report.warnings, ...late, ...notes],
+      rowsIn: report.rows,
+      rowsOut: rowCount(snapshot.files),
+      rowsBefore: base && rowCount(base.files),
       ...cost(),
     };
-    for (const message of refusals) yield { table, status: 'refused', message, startedAt: cost().startedAt };
-    // A file that was read again may bear on the duplicates after it.
-    if (batch.length === tasks.length && batch.every(({ kind }) => kind === 'new')) return;
+    const { startedAt } = cost();
+    for (const message of report.refusals) yield { table, status: 'refused', message, startedAt };
+    for (const { number, file, reason } of report.tooLarge) {
+      tried.add(number);
+      const message = `${file} could not be read here, and keeps its place in the order. ${reason}`;
+      yield { table, status: 'failed', message, startedAt };
+    }
+    // A file that counts again may have been read under an earlier definition.
+    const isDone = planIngest(feed, load.deliveries, [], fitsNoBetter).length === 0;
+    if (batch.length === tasks.length && isDone && !isComparing && late.length === 0) return;
   }
+}
+
+function heldWarnings([first, ...others]: Arrival[]): string[] {
+  const behind =
+    others.length > 0 ? `, nor ${listed(others.map(({ file }) => file))}, which came after it` : '';
+  return first
+    ? [
+        `${first.file} may still be being written, so it is not loaded until it is closed or has rested${behind}.`,
+      ]
+    : [];
+}
+
+/**
+ * A file that is moved into a folder keeps its old time, but takes its place by when it came. Giving it that
+ * time keeps landing in the ledger's order, so that a lake rebuilt from landing has the same rows.
+ */
+async function restampBackdated(lake: Lake, landed: LandedArrival[], batch: IngestTask[]): Promise<string[]> {
+  const now = Date.now();
+  const newest = landed.findLast(({ state, modifiedAt }) => state === 'known' && modifiedAt <= now);
+  const taken = landed.filter((file) => batch.some((task) => task.kind === 'new' && task.arrival === file));
+  const backdated = taken.filter(
+    ({ modifiedAt, receipt }) => newest && !receipt && modifiedAt < newest.modifiedAt,
+  );
+  if (!lake.store.touch || backdated.length === 0) return [];
+  for (const { path, etag } of taken) await lake.store.touch(path, etag);
+  return backdated.map(
+    ({ file }) => `${file}: it is dated before ${newest?.file}, but came later, and so counts as the newer.`,
+  );
 }
 
 function firstBatch(tasks: IngestTask[]): IngestTask[] {

@@ -1,34 +1,52 @@
-import { rm, stat } from 'node:fs/promises';
-import { findColumn } from '../../base/columns.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
+import { type Environment, readSettings, resourceSettings } from '../../base/settings.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { type DataFile, newDataFilePath } from '../../delta/data-file.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { commitBronze } from '../../lake/bronze.ts';
-import { tableRoot } from '../../lake/lake.ts';
-import { type Delivery, deliveryFilter, filesOfDeliveries } from '../../lake/ledger.ts';
-import { bronzeColumns } from '../../lake/platform-columns.ts';
-import { discard, filesNotIn, relationOf } from '../../lake/table-state.ts';
+import { type Delivery, isInBronze, isLoaded } from '../../lake/ledger.ts';
+import { deleteReceipt } from '../../lake/receipts.ts';
+import { discard, filesNotIn } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
+import { type Arrival, hasSameBytes } from './arrivals.ts';
+import { BronzeRows } from './bronze-rows.ts';
+import { judgeResend } from './corrections.ts';
+import { type StatusChange, statusChanges } from './delivery-statuses.ts';
 import { type IngestTask, parserOf } from './plan-ingest.ts';
-import { type DeliveryHeader, readDelivery } from './read-delivery.ts';
+import {
+  type DeliveryHeader,
+  type DeliveryRead,
+  readDelivery,
+  refusalBySize,
+  unreadRecord,
+} from './read-delivery.ts';
+import { rereadFromBronze } from './reread-from-bronze.ts';
 
 /** What a load has to tell. */
 export interface LoadReport {
   rows: number;
   warnings: string[];
   refusals: string[];
+  /** Deliveries that did not fit this machine. */
+  tooLarge: Delivery[];
+  /** Touched files whose bytes turned out to be new. */
+  changed: Arrival[];
+}
+
+/** Stands for the limits that decide whether a file fits this machine. */
+export function machineOf(env: Environment): string {
+  const { MILLRACE_MEMORY_MB, MILLRACE_SCRATCH_MB, MILLRACE_THREADS } = readSettings(resourceSettings, env);
+  return fingerprint([MILLRACE_MEMORY_MB, MILLRACE_SCRATCH_MB, MILLRACE_THREADS]);
 }
 
 /** One commit to a bronze table in the making: files are read one by one, and then recorded together. */
 export class BronzeLoad {
-  readonly report: LoadReport = { rows: 0, warnings: [], refusals: [] };
+  readonly report: LoadReport = { rows: 0, warnings: [], refusals: [], tooLarge: [], changed: [] };
   private readonly ledger: Delivery[];
-  private readonly records: Delivery[] = [];
-  private readonly cells: string[];
-  private readonly added: DataFile[] = [];
-  private readonly reread: number[] = [];
+  private readonly records = new Map<number, Delivery>();
+  private readonly rows: BronzeRows;
   private readonly gone: string[] = [];
+  private readonly usedReceipts: string[] = [];
 
   constructor(
     private readonly context: RunContext,
@@ -37,56 +55,43 @@ export class BronzeLoad {
     ledger: Delivery[],
   ) {
     this.ledger = [...ledger];
-    const own = bronzeColumns([]);
-    this.cells = (base?.columns ?? []).filter(({ name }) => !findColumn(own, name)).map(({ name }) => name);
-    this.addCells(feed.fields.map(({ name }) => name));
+    this.rows = new BronzeRows(context.workspace, feed, base);
   }
 
   get isEmpty(): boolean {
-    return this.records.length === 0;
+    return this.records.size === 0;
   }
 
-  async take(task: IngestTask): Promise<void> {
-    const { workspace } = this.context;
-    const { feed, ledger } = this;
-    const slot = this.slotOf(task);
-    const earlier = task.kind === 'again' ? task.delivery : undefined;
-    const read = await task.arrival?.open(async (path) => {
-      workspace.progress(`${feed.bronze}: reading ${slot.file}`);
-      const { duckdb } = await workspace.embedded();
-      return readDelivery({ duckdb, feed, ledger, known: this.cells }, slot, path);
-    });
-    if (!read) {
-      // A new file that changed while it was read comes again, under its new ETag.
-      if (earlier) this.record({ ...earlier, parser: slot.parser });
-      if (earlier?.status === 'loaded') this.gone.push(slot.file);
-      return;
-    }
+  /** The ledger as this load leaves it. */
+  get deliveries(): Delivery[] {
+    return this.ledger;
+  }
 
-    const { delivery, parquet } = read;
-    const notes =
-      delivery.status === 'duplicate' ? [`a duplicate, not loaded. ${delivery.reason}`] : delivery.warnings;
-    this.report.warnings.push(...notes.map((note) => `${slot.file}: ${note}`));
-    if (delivery.status === 'refused' && earlier?.status === 'loaded') {
-      this.report.refusals.push(
-        `${slot.file} cannot be read under the changed definition, and keeps its rows as they were read before. ${delivery.reason}`,
-      );
-      return this.record({ ...earlier, parser: slot.parser });
+  async take(tasks: IngestTask[]): Promise<void> {
+    for (const task of tasks) {
+      if (task.kind === 'compare') await this.compare(task.arrival, task.delivery);
+      if (task.kind === 'new') await this.takeNew(task.arrival);
+      if (task.kind === 'again') await this.takeAgain(task.delivery, task.arrival);
     }
-    if (delivery.status === 'refused')
-      this.report.refusals.push(`${slot.file} was refused. ${delivery.reason}`);
-    if (earlier?.status === 'loaded') this.reread.push(delivery.number);
-    if (parquet) await this.store(delivery, parquet);
-    this.record(delivery);
+    // In the same commit, or a grown file and its earlier part would both count for a moment.
+    for (;;) {
+      const changes = statusChanges(this.feed, this.ledger);
+      if (changes.length === 0) break;
+      // Rows are copied before any are removed: a delivery may get its rows from the one that now repeats it.
+      for (const change of changes) if (change.status !== 'duplicate') await this.changeStatus(change);
+      await this.rows.contents();
+      for (const change of changes) if (change.status === 'duplicate') await this.changeStatus(change);
+    }
   }
 
   /** The commit point. Gives nothing if another writer came first. */
   async commit(): Promise<Snapshot | undefined> {
     const { lake, run } = this.context;
-    const { base, feed, records } = this;
-    const files = [...(await this.withoutReread()), ...this.added];
+    const { base, feed } = this;
+    const records = [...this.records.values()];
+    const contents = await this.rows.contents();
     const snapshot = await commitBronze(lake, feed.bronze, base, {
-      contents: { columns: bronzeColumns(this.cells), partitionBy: [], files },
+      contents,
       records,
       operation: 'WRITE',
       info: {
@@ -95,75 +100,139 @@ export class BronzeLoad {
         why: `took in ${listed(records.map(({ file }) => file))}`,
       },
     });
-    if (!snapshot) await discard(lake, feed.bronze, filesNotIn(files, base?.files));
+    if (snapshot) await Promise.all(this.usedReceipts.map((id) => deleteReceipt(lake, feed, id)));
+    else await discard(lake, feed.bronze, filesNotIn(contents.files, base?.files));
     if (this.gone.length > 0) {
       this.report.warnings.push(
-        `No longer kept, so not read again under the changed definition: ${listed(this.gone, 50)}.`,
+        `No longer kept, so typed from bronze but not parsed again under the changed definition: ${listed(this.gone, 50)}.`,
       );
     }
     return snapshot;
   }
 
-  private slotOf(task: IngestTask): DeliveryHeader {
-    const parser = parserOf(this.feed);
-    const { file, etag, size } = task.kind === 'new' ? task.arrival : task.delivery;
-    if (task.kind === 'again')
-      return { file, etag, size, parser, number: task.delivery.number, recordedAt: task.delivery.recordedAt };
-    const last = this.ledger.at(-1);
-    const time = Math.max(this.context.lake.clock().getTime(), last ? Date.parse(last.recordedAt) + 1 : 0);
-    return {
-      file,
-      etag,
-      size,
-      parser,
-      number: (last?.number ?? 0) + 1,
-      recordedAt: new Date(time).toISOString(),
-    };
+  private async compare(arrival: Arrival, last: Delivery): Promise<void> {
+    this.context.workspace.progress(`${this.feed.bronze}: comparing ${arrival.file}`);
+    if (!(await hasSameBytes(arrival))) return void this.report.changed.push(arrival);
+    // Recording the new ETag spares every later run the hashing.
+    this.record({ ...last, etag: arrival.etag }, arrival);
   }
 
-  private record(delivery: Delivery): void {
+  private async takeNew(arrival: Arrival): Promise<void> {
+    const { workspace, lake } = this.context;
+    const { file, rawPath = file, etag, size, receipt } = arrival;
+    const last = this.ledger.at(-1);
+    const time = Math.max(lake.clock().getTime(), last ? Date.parse(last.recordedAt) + 1 : 0);
+    const read = await this.read(arrival, {
+      number: (last?.number ?? 0) + 1,
+      file,
+      path: rawPath === file ? undefined : rawPath,
+      etag,
+      receipt: receipt?.kind === 'drop' ? receipt.id : undefined,
+      size,
+      recordedAt: new Date(time).toISOString(),
+      parser: parserOf(this.feed),
+    });
+    // A file that changed while it was read comes again, under its new ETag.
+    if (!read) return;
+    const earlier = [...this.ledger];
+    await this.store(read, arrival);
+    let { delivery } = read;
+    if (isLoaded(delivery) && arrival.rawPath && earlier.some((other) => other.file === file)) {
+      const resend = await judgeResend(workspace, this.feed, await this.rows.contents(), earlier, delivery);
+      delivery = { ...delivery, ...resend };
+      this.record(delivery);
+    }
+    this.tell(delivery);
+  }
+
+  private async takeAgain(earlier: Delivery, arrival: Arrival | undefined): Promise<void> {
+    const slot = { ...headerOf(earlier), parser: parserOf(this.feed) };
+    const read = arrival && (await this.read(arrival, slot));
+    if (read && !(isInBronze(earlier) && ['refused', 'deferred'].includes(read.delivery.status))) {
+      if (isInBronze(earlier)) this.rows.remove(earlier);
+      await this.store(read);
+      return this.tell(read.delivery);
+    }
+    if (!isInBronze(earlier)) return this.record({ ...earlier, parser: slot.parser });
+    if (read?.delivery.status === 'deferred') {
+      this.tell(read.delivery);
+      return this.record({ ...earlier, tooLargeFor: machineOf(this.context.workspace.env) });
+    }
+    // Its rows stay in bronze although they may stop counting, since the next definition may take them again.
+    const verdict = read
+      ? { status: read.delivery.status, reason: read.delivery.reason }
+      : await rereadFromBronze(this.context.workspace, this.feed, await this.rows.contents(), earlier);
+    const delivery = { ...earlier, ...verdict, parser: slot.parser, tooLargeFor: undefined };
+    if (isLoaded(delivery)) this.gone.push(delivery.file);
+    else {
+      delivery.reason +=
+        ' Bronze keeps its rows as they were read before, and they count again once the definition fits.';
+      this.tell(delivery);
+    }
+    this.record(delivery);
+  }
+
+  private async changeStatus({ delivery, status, reason }: StatusChange): Promise<void> {
+    const { file, sha256, number } = delivery;
+    if (status === 'duplicate') {
+      this.rows.remove(delivery);
+      this.record({ ...unreadRecord(headerOf(delivery), sha256), status, reason });
+      return this.tell(this.ledger[number - 1] as Delivery);
+    }
+    if (status === 'replaced')
+      this.report.warnings.push(`${file}: it has grown, and replaces delivery ${number}.`);
+    if (isInBronze(delivery)) return this.record({ ...delivery, status, reason });
+
+    const twin = this.ledger.find((other) => other.sha256 === sha256 && isInBronze(other)) as Delivery;
+    await this.rows.addCopy(twin, delivery);
+    const copy = { ...twin, ...headerOf(delivery), parser: twin.parser, retractedAt: undefined };
+    this.record(twin.status === 'refused' ? copy : { ...copy, status, reason });
+    if (twin.status === 'refused') return this.tell(copy);
+    this.report.rows += twin.rows;
+    this.report.warnings.push(
+      `${file}: it has the bytes of ${twin.file}, but is no longer a duplicate, and is loaded.`,
+    );
+  }
+
+  private async read(arrival: Arrival, slot: DeliveryHeader): Promise<DeliveryRead | undefined> {
+    const { workspace } = this.context;
+    const { feed, ledger } = this;
+    return (
+      refusalBySize(slot) ??
+      arrival.open(async (path) => {
+        workspace.progress(`${feed.bronze}: reading ${slot.file}`);
+        const { duckdb } = await workspace.embedded();
+        return readDelivery({ duckdb, feed, ledger, known: this.rows.cells }, slot, path);
+      })
+    );
+  }
+
+  private async store({ delivery, parquet }: DeliveryRead, arrival?: Arrival): Promise<void> {
+    if (parquet) await this.rows.add(delivery, parquet);
+    this.report.rows += delivery.rows;
+    const tooLargeFor = delivery.status === 'deferred' ? machineOf(this.context.workspace.env) : undefined;
+    this.record({ ...delivery, tooLargeFor }, arrival);
+  }
+
+  private tell(delivery: Delivery): void {
+    const { file, status, reason, warnings } = delivery;
+    if (status === 'deferred') this.report.tooLarge.push(delivery);
+    else if (status === 'refused') this.report.refusals.push(`${file} was refused. ${reason}`);
+    else if (status === 'duplicate') this.report.warnings.push(`${file}: a duplicate, not loaded. ${reason}`);
+    else this.report.warnings.push(...warnings.map((warning) => `${file}: ${warning}`));
+  }
+
+  private record(delivery: Delivery, arrival?: Arrival): void {
     // Deliveries are numbered from 1, with no gaps.
     this.ledger[delivery.number - 1] = delivery;
-    this.records.push(delivery);
-    this.addCells(delivery.columns.map(({ column }) => column));
+    this.records.set(delivery.number, delivery);
+    this.rows.addCells(delivery.columns.map(({ column }) => column));
+    if (arrival?.receipt) this.usedReceipts.push(arrival.receipt.id);
   }
+}
 
-  private addCells(names: string[]): void {
-    const known = new Set(this.cells.map((name) => name.toLowerCase()));
-    this.cells.push(...names.filter((name) => !known.has(name.toLowerCase())));
-  }
-
-  private async store({ number, rows }: Delivery, parquet: string): Promise<void> {
-    if (rows === 0) return rm(parquet);
-    const stats = { _delivery: { min: String(number), max: String(number), nulls: 0 } };
-    const file = {
-      path: newDataFilePath(),
-      size: (await stat(parquet)).size,
-      rows,
-      partitionValues: {},
-      stats,
-    };
-    await this.context.lake.files.adopt(parquet, `${tableRoot(this.feed.bronze)}/${file.path}`);
-    this.added.push(file);
-    this.report.rows += rows;
-  }
-
-  /** Bronze's files, less the rows that were read again. Compaction may have put those among others. */
-  private async withoutReread(): Promise<DataFile[]> {
-    const { base, feed, reread } = this;
-    if (!base || reread.length === 0) return base?.files ?? [];
-    const holding = filesOfDeliveries(base.files, reread);
-    const mixed = holding.filter(
-      ({ stats: { _delivery } }) => !_delivery?.min || _delivery.min !== _delivery.max,
-    );
-    const { engine } = await this.context.workspace.embedded();
-    const { files } = await engine.write(
-      {
-        sql: `SELECT * FROM mixed WHERE NOT (${deliveryFilter(reread)})`,
-        tables: { mixed: relationOf(feed.bronze, { ...base, files: mixed }) },
-      },
-      { root: base.root },
-    );
-    return [...filesNotIn(base.files, holding), ...files];
-  }
+/** All of a record that stays the same however its file is read. */
+function headerOf(delivery: Delivery): DeliveryHeader {
+  const { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects } = delivery;
+  return { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects };
 }

@@ -2,49 +2,59 @@ import { findColumn, sameName } from '../../base/columns.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { isWholeTable } from '../../catalog/source.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
 import type { Arrival } from './arrivals.ts';
+import { statusChanges } from './delivery-statuses.ts';
 
 /** One piece of ingest's work. */
 export type IngestTask =
   | { kind: 'new'; arrival: Arrival }
-  /** The definition has changed since this delivery was read. With no arrival, its file is no longer kept. */
-  | { kind: 'again'; delivery: Delivery; arrival: Arrival | undefined };
-
-/** Earlier deliveries first, so that a new file is compared with them as they will stand. */
-export function planIngest(feed: Feed, ledger: Delivery[], arrivals: Arrival[]): IngestTask[] {
-  const identity = ({ file, etag }: Arrival | Delivery): string => `${etag} ${file}`;
-  const offered = new Map(arrivals.map((arrival) => [identity(arrival), arrival]));
-  const seen = new Set(ledger.map(identity));
-  const parser = parserOf(feed);
-  const changes = new Set(isWholeTable(feed.newest) ? noLongerDuplicates(ledger) : []);
-  const isDue = (delivery: Delivery): boolean =>
-    changes.has(delivery)
-      ? offered.has(identity(delivery))
-      : ['loaded', 'refused'].includes(delivery.status) && delivery.parser !== parser;
-  return [
-    ...ledger
-      .filter((delivery) => !isPolled(delivery) && isDue(delivery))
-      .map((delivery): IngestTask => ({ kind: 'again', delivery, arrival: offered.get(identity(delivery)) })),
-    ...arrivals
-      .filter((arrival) => !seen.has(identity(arrival)))
-      .map((arrival): IngestTask => ({ kind: 'new', arrival })),
-  ];
-}
+  /** The file has a new time or ETag, as after a restore. Its bytes tell whether it is its path's last delivery. */
+  | { kind: 'compare'; arrival: Arrival; delivery: Delivery }
+  /** The definition or the machine has changed since it was read. With no arrival, its file is no longer kept. */
+  | { kind: 'again'; delivery: Delivery; arrival: Arrival | undefined }
+  /** Its status follows from other deliveries, and they have changed. */
+  | { kind: 'status'; delivery: Delivery; arrival?: undefined };
 
 /**
- * Where each file is the whole table, a duplicate repeats the file loaded just before it. That can stop being
- * so: the mode was another then, or a refused file between the two has since been loaded.
+ * Earlier deliveries first, so that a new file is compared with them as they will stand. A file that did not
+ * fit a machine is tried again unless `fitsNoBetter` says that this one has already failed on it.
  */
-function noLongerDuplicates(ledger: Delivery[]): Delivery[] {
-  let repeatable: string[] = [];
-  return ledger.filter(({ status, sha256 }) => {
-    if (status === 'loaded') repeatable = [sha256];
-    // A retracted file must not come back through its copy.
-    if (status === 'retracted') repeatable.push(sha256);
-    return status === 'duplicate' && !repeatable.includes(sha256);
-  });
+export function planIngest(
+  feed: Feed,
+  ledger: Delivery[],
+  arrivals: Arrival[],
+  fitsNoBetter: (delivery: Delivery) => boolean = () => false,
+): IngestTask[] {
+  const touched = arrivals.flatMap((arrival): IngestTask[] =>
+    arrival.state === 'touched' && arrival.last ? [{ kind: 'compare', arrival, delivery: arrival.last }] : [],
+  );
+  // Until these are known, nobody can say which raw files are still kept.
+  if (touched.length > 0) return touched;
+
+  const kept = new Map(
+    arrivals.filter(({ state }) => state === 'known').map((each) => [each.last?.number, each]),
+  );
+  const parser = parserOf(feed);
+  const isDue = (delivery: Delivery): boolean => {
+    if (isPolled(delivery) || fitsNoBetter(delivery)) return false;
+    if (delivery.status === 'deferred') return kept.has(delivery.number);
+    return (delivery.status === 'loaded' || delivery.status === 'refused') && delivery.parser !== parser;
+  };
+  return [
+    ...ledger.filter(isDue).map(
+      (delivery): IngestTask => ({
+        kind: 'again',
+        delivery,
+        // A raw file that has come back still holds the rows that were erased.
+        arrival: delivery.erased ? undefined : kept.get(delivery.number),
+      }),
+    ),
+    ...statusChanges(feed, ledger).map(({ delivery }): IngestTask => ({ kind: 'status', delivery })),
+    ...arrivals
+      .filter(({ state }) => state === 'new')
+      .map((arrival): IngestTask => ({ kind: 'new', arrival })),
+  ];
 }
 
 /** The fields whose column a file must have. Versions share their files, so only what all of them need counts. */
@@ -85,15 +95,30 @@ export function parserOf(feed: Feed): string {
 }
 
 export function describeTasks(tasks: IngestTask[]): string {
-  const files = (kind: IngestTask['kind']): string[] =>
-    tasks.flatMap((task) =>
-      task.kind !== kind ? [] : task.kind === 'new' ? task.arrival.file : task.delivery.file,
-    );
-  const [fresh, again] = [files('new'), files('again')];
+  const phrase = (matches: (task: IngestTask) => boolean, words: (files: string) => string): string[] => {
+    const files = tasks
+      .filter(matches)
+      .map((task) => (task.kind === 'new' ? task.arrival : task.delivery).file);
+    return files.length > 0 ? [words(listed(files))] : [];
+  };
+  const isDeferred = (task: IngestTask): boolean =>
+    task.kind === 'again' && task.delivery.status === 'deferred';
   return [
-    again.length > 0 && `read ${listed(again)} again, because the definition changed`,
-    fresh.length > 0 && `load ${listed(fresh)}`,
-  ]
-    .filter(Boolean)
-    .join('; ');
+    ...phrase(
+      ({ kind }) => kind === 'compare',
+      (files) => `compare ${files} with what was loaded before`,
+    ),
+    ...phrase(
+      (task) => task.kind === 'again' && !isDeferred(task),
+      (files) => `read ${files} again, because the definition changed`,
+    ),
+    ...phrase(
+      ({ kind }) => kind === 'status',
+      (files) => `judge again whether to count ${files}`,
+    ),
+    ...phrase(
+      (task) => task.kind === 'new' || isDeferred(task),
+      (files) => `load ${files}`,
+    ),
+  ].join('; ');
 }

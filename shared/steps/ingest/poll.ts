@@ -37,6 +37,7 @@ export class Poll {
       file: `the latest version of ${feed.name}`,
       etag: POLLED,
       size: 0,
+      state: 'new' as const,
       open: async () => undefined,
     };
     // The timer plans for every pipeline in one function, which must not wait for a warehouse to start.
@@ -62,6 +63,7 @@ export class Poll {
         file: rows.name,
         etag: `${terms}${rows.identity}:${ledger.length + 1}`,
         size: (await stat(rows.file)).size,
+        state: 'new',
         open: (use) => use(rows.file).finally(() => rm(rows.file, { force: true })),
       },
     ];

@@ -1,18 +1,24 @@
 import { findColumn } from '../../base/columns.ts';
-import { WorkError } from '../../base/errors.ts';
+import { messageOf, WorkError } from '../../base/errors.ts';
 import { literal } from '../../base/quote.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { isWholeTable } from '../../catalog/source.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
+import { TooLargeError } from '../../engine/engine.ts';
 import { hashOf } from '../../intake/files/bytes.ts';
+import { defaultLimits, enforce } from '../../intake/files/limits.ts';
 import { readFile } from '../../intake/files/read-file.ts';
-import { type Delivery, isPolled } from '../../lake/ledger.ts';
+import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
+import { statusChanges } from './delivery-statuses.ts';
+import { growthOf } from './growth.ts';
 import { neededFields } from './plan-ingest.ts';
 
 /** What is known of a delivery before it is read. */
-export type DeliveryHeader = Pick<Delivery, 'number' | 'file' | 'etag' | 'size' | 'recordedAt' | 'parser'>;
+export type DeliveryHeader = Pick<
+  Delivery,
+  'number' | 'file' | 'path' | 'etag' | 'receipt' | 'size' | 'recordedAt' | 'parser' | 'grewFrom' | 'corrects'
+>;
 
 /** A delivery's record and, if it is loaded, its rows as a scratch file with bronze's columns. */
 export interface DeliveryRead {
@@ -33,20 +39,44 @@ export async function readDelivery(
   slot: DeliveryHeader,
   path: string,
 ): Promise<DeliveryRead> {
-  const sha256 = await hashOf(path);
-  const unread = { ...slot, sha256, rows: 0, skipped: 0, columns: [], conventions: {}, warnings: [] };
-  const original = originalOf(reader, { ...slot, sha256 });
-  if (original)
-    return { delivery: { ...unread, status: 'duplicate', reason: `It repeats ${original.file}.` } };
+  const earlier = reader.ledger.slice(0, slot.number - 1);
+  const recorded = reader.ledger[slot.number - 1];
+  const unread = {
+    ...unreadRecord(slot, await hashOf(path)),
+    grewFrom: recorded ? slot.grewFrom : await growthOf(earlier, slot, path),
+  };
+  const repeats = recorded && isInBronze(recorded) ? undefined : repeatOf(reader.feed, earlier, unread);
+  if (repeats) return { delivery: { ...unread, status: 'duplicate', reason: repeats } };
   try {
     const { parquet, ...found } = await readRows(reader, slot, path);
-    const warnings = [...found.warnings, ...(await echoesOf(reader, { ...slot, sha256 }, path))];
-    return { delivery: { ...unread, ...found, warnings, status: 'loaded' }, parquet };
+    const retracted = earlier.findLast(
+      ({ status, sha256 }) => status === 'retracted' && sha256 === unread.sha256,
+    );
+    const echo = retracted ? [`It has the very bytes of ${retracted.file}, which was retracted.`] : [];
+    return {
+      delivery: { ...unread, ...found, warnings: [...found.warnings, ...echo], status: 'loaded' },
+      parquet,
+    };
   } catch (error) {
-    // A file that does not fit this machine is refused too, so that it holds up no other.
-    if (!(error instanceof WorkError)) throw error;
-    return { delivery: { ...unread, status: 'refused', reason: error.message } };
+    // A remote table's version is not kept, so it cannot wait for a larger machine: its poll fails.
+    if (!(error instanceof WorkError) || (error instanceof TooLargeError && isPolled(slot))) throw error;
+    const status = error instanceof TooLargeError ? 'deferred' : 'refused';
+    return { delivery: { ...unread, status, reason: error.message } };
   }
+}
+
+/** The refusal of a file that its listed size alone rules out, so that it is neither downloaded nor hashed. */
+export function refusalBySize(slot: DeliveryHeader): DeliveryRead | undefined {
+  try {
+    if (!isPolled(slot)) enforce(defaultLimits, 'fileBytes', slot.size);
+    return undefined;
+  } catch (error) {
+    return { delivery: { ...unreadRecord(slot, ''), status: 'refused', reason: messageOf(error) } };
+  }
+}
+
+export function unreadRecord(slot: DeliveryHeader, sha256: string): Omit<Delivery, 'status'> {
+  return { ...slot, sha256, rows: 0, skipped: 0, columns: [], conventions: {}, warnings: [] };
 }
 
 async function readRows(
@@ -85,38 +115,18 @@ async function readRows(
   return { ...found, conventions: settlement.conventions };
 }
 
-/** Where each file is the whole table, going back to an earlier state is a change, so only the latest counts. */
-function originalOf(
-  { feed, ledger }: Reader,
-  { number, sha256, etag, parser }: DeliveryHeader & Pick<Delivery, 'sha256'>,
-): Delivery | undefined {
-  const loaded = ledger.filter(({ status }) => status === 'loaded');
-  if (loaded.some((other) => other.number === number)) return undefined;
-  const isWhole = isPolled({ etag }) || isWholeTable(feed.newest);
-  const before = isWhole ? loaded.filter((other) => other.number < number).slice(-1) : loaded;
-  // A polled version is never read again, so under a changed definition its repeat is loaded.
-  return before.find((other) => other.sha256 === sha256 && (!isPolled(other) || other.parser === parser));
-}
-
-/** Warnings for a file that is loaded although its rows have come before. */
-async function echoesOf(
-  { feed, ledger }: Reader,
-  { number, file, size, sha256 }: DeliveryHeader & Pick<Delivery, 'sha256'>,
-  path: string,
-): Promise<string[]> {
-  const earlier = ledger.filter((other) => other.number < number);
-  const retracted = earlier.findLast((other) => other.status === 'retracted' && other.sha256 === sha256);
-  if (retracted) return [`It has the very bytes of ${retracted.file}, which was retracted.`];
-  const last = earlier.findLast((other) => other.status === 'loaded' && other.file === file);
-  if (
-    feed.newest.mode !== 'append' ||
-    !last ||
-    last.size >= size ||
-    (await hashOf(path, last.size)) !== last.sha256
-  )
-    return [];
-  return [
-    `It has grown since it was loaded as delivery ${last.number}, whose rows it now adds again. ` +
-      `"millrace retract ${feed.name} FILE --delivery ${last.number}" takes those out.`,
-  ];
+/** Says which earlier delivery this one repeats, if any. Knowing that now saves reading it. */
+function repeatOf(feed: Feed, earlier: Delivery[], unread: Omit<Delivery, 'status'>): string | undefined {
+  if (isPolled(unread)) {
+    // A polled version is never read again, so under a changed definition its repeat is loaded.
+    const last = earlier.findLast(isLoaded);
+    return last?.sha256 === unread.sha256 && last.parser === unread.parser
+      ? `It repeats ${last.file}.`
+      : undefined;
+  }
+  if (!earlier.some(({ sha256 }) => sha256 === unread.sha256)) return undefined;
+  const change = statusChanges(feed, [...earlier, { ...unread, status: 'loaded' }]).at(-1);
+  return change?.delivery.number === unread.number && change.status === 'duplicate'
+    ? change.reason
+    : undefined;
 }

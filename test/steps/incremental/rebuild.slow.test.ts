@@ -94,11 +94,20 @@ test.each(cases)(
     const limits = new Map<string, number>();
     const csv = (header: string, rows: unowners[]) => [header, ...rows, ''].join('\n');
 
+    // A copy of a retracted file repeats nothing, so it counts.
+    const markDuplicates = () => {
+      const loaded: File[] = [];
+      for (const file of files.filter(({ status }) => status !== 'retracted')) {
+        const before = silver.mode === 'snapshot' || silver.mode === 'scd2' ? loaded.slice(-1) : loaded;
+        file.status = before.some(({ rows }) => csv('', rows) === csv('', file.rows))
+          ? 'duplicate'
+          : undefined;
+        if (!file.status) loaded.push(file);
+      }
+    };
     const deliver = async (name: string, rows: string[][]) => {
-      const loaded = files.filter(({ status }) => !status);
-      const before = silver.mode === 'snapshot' || silver.mode === 'scd2' ? loaded.slice(-1) : loaded;
-      const isRepeat = before.some((file) => csv('', file.rows) === csv('', rows));
-      files.push({ name, rows, status: isRepeat ? 'duplicate' : undefined });
+      files.push({ name, rows });
+      markDuplicates();
       await project.drop('items', name, csv('id,seq,owner,day,amount', rows));
     };
     const runAndCompare = async (options = {}) => {
@@ -142,6 +151,7 @@ test.each(cases)(
           retractDelivery(workspace.lake, findFeed(workspace.project, 'items'), file.name),
         );
         file.status = 'retracted';
+        markDuplicates();
       }
       // A job may fall several versions of silver behind.
       if (random.chance(0.15))
