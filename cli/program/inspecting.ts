@@ -24,6 +24,12 @@ export function addInspectingCommands(command: AddCommand): void {
   ).option('--json', 'print the rows as JSON');
 
   command(
+    'verify [pipeline]',
+    'recompute every table from bronze, compare, and check every file; writes nothing',
+    () => import('../commands/verify.ts'),
+  ).option('--json', 'print the findings as JSON');
+
+  command(
     'history <table>',
     "show a table's versions, and where each came from",
     () => import('../commands/history.ts'),

@@ -22,7 +22,7 @@ export async function passthroughDraft(
 ): Promise<TableContents | undefined> {
   const { inputs, lake, run } = context;
   const original = await passthroughSource(context, node);
-  const snapshot = original ? await inputs.snapshot(original) : undefined;
+  const snapshot = original && !inputs.drafts.has(original) ? await inputs.snapshot(original) : undefined;
   if (!snapshot) return undefined;
 
   const reusable = base && !run.options.full && sameColumns(base.columns, snapshot.columns) ? base.files : [];
