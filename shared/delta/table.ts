@@ -18,6 +18,8 @@ export { filePaths, type Snapshot } from './snapshot.ts';
 
 export type CommitOutcome = { kind: 'committed'; snapshot: Snapshot } | { kind: 'conflict' };
 
+type Addition = Omit<Change, 'remove'>;
+
 const rememberedVersions = 4;
 const appendAttempts = 100;
 
@@ -74,10 +76,17 @@ export class DeltaTable {
     return { kind: 'committed', snapshot };
   }
 
-  /** Adds files that do not depend on the table's rows, whatever else commits meanwhile. */
-  async append(change: Omit<Change, 'remove'>): Promise<Snapshot> {
+  /**
+   * Adds files that do not depend on the table's rows, whatever else commits meanwhile. A function is asked
+   * anew for each version that the commit would follow, and may answer that there is nothing to add.
+   */
+  async append(
+    addition: Addition | ((base?: Snapshot) => Promise<Addition | undefined>),
+  ): Promise<Snapshot | undefined> {
     for (let attempt = 0; attempt < appendAttempts; attempt++) {
       const base = await this.latest();
+      const change = typeof addition === 'function' ? await addition(base) : addition;
+      if (!change) return base;
       const columns = grownSchema(base?.columns ?? [], change.columns);
       const outcome = await this.commit(base, { ...change, columns, remove: [] });
       if (outcome.kind === 'committed') return outcome.snapshot;
@@ -90,6 +99,15 @@ export class DeltaTable {
   async history(limit = Infinity): Promise<HistoryEntry[]> {
     const state = await this.latestState();
     return state ? readHistory(this.log, state.version, limit) : [];
+  }
+
+  /** The commits after one version and up to another, newest first, as far as they are kept. */
+  async *historyBetween(after: number, upTo: number): AsyncGenerator<HistoryEntry> {
+    for (let version = upTo; version > after; version--) {
+      const [entry] = await readHistory(this.log, version, 1);
+      if (!entry) return;
+      yield entry;
+    }
   }
 
   foreignChange({ version }: Snapshot): ReturnType<typeof findForeignChange> {

@@ -17,12 +17,13 @@ export async function reportStep(
   run: Run,
   step: Step,
   outcomes: Outcome[],
+  { isComplete = true } = {},
 ): Promise<void> {
   const hasNews = await raiseAlerts(workspace, pipeline, run, step, outcomes);
   // An unchanged release counts, since the run that made it may have crashed before it got here.
   const release = outcomes.find(({ table }) => table === RELEASE)?.version;
   if (release !== undefined) await queueRefresh(workspace, pipeline, release);
-  await audit(workspace, run, outcomes);
+  await audit(workspace, run, outcomes, { endsRun: isComplete && step === stepsOf(run).at(-1) });
 
   // A laptop has no timer, so each run also sends what earlier ones could not.
   const warnings = hasNews || step === stepsOf(run).at(-1) ? await sendQueued(workspace, pipeline) : [];

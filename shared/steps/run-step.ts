@@ -48,7 +48,7 @@ export async function runStep(
     await workspace.within(minutes * MINUTE_MS, new TimeLimitError(message), work);
   } catch (error) {
     // Write the audit rows now: a retry will find these tables up to date and skip them.
-    await reportStep(workspace, pipeline, run, step, outcomes).catch(() => {});
+    await reportStep(workspace, pipeline, run, step, outcomes, { isComplete: false }).catch(() => {});
     if (!(error instanceof TimeLimitError)) throw error;
     return [...outcomes, await reportFault(workspace, run, step, { kind: 'timeout', message })];
   }

@@ -158,7 +158,7 @@ test.each(['is retried by the client', 'is thrown'])(
   },
 );
 
-test('the audit has a row for each table written or failed on', async () => {
+test('the audit has a row for each table of a run', async () => {
   const project = await withRows({
     ...total,
     'gold/bad.sql': 'SELECT CAST(id AS INTEGER) AS n FROM silver.t',
@@ -171,7 +171,9 @@ test('the audit has a row for each table written or failed on', async () => {
       'SELECT step, table_name, status, rows_out, error IS NULL FROM gold.pipeline_audit ORDER BY step DESC, table_name',
     ),
   ).toEqual([
+    'publish|views.total|blocked|null|false',
     'ingest|bronze.t|succeeded|2|true',
+    'clean|quarantine.t|succeeded|0|true',
     'clean|silver.t|succeeded|2|true',
     'aggregate|gold.bad|failed|null|false',
     'aggregate|gold.total|succeeded|1|true',

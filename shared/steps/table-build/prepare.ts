@@ -10,6 +10,7 @@ import { checkJob } from './check-job.ts';
 import { withEngine } from './choose-engine.ts';
 import type { CheckedDraft, Draft } from './draft.ts';
 import { draftJob } from './draft-job.ts';
+import { explainError } from './explain-error.ts';
 import { identifyRows } from './row-identity.ts';
 import type { Plan } from './staleness.ts';
 
@@ -20,8 +21,9 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
   const context = await withEngine(step, inputsOf(node));
   const where = context.isOnSpark ? ' (on Spark)' : '';
   context.workspace.progress(`${action.kind === 'build' ? 'building' : 'checking'} ${node.table}${where}`);
+  let computed: Draft | undefined;
   try {
-    const computed: Draft =
+    computed =
       action.kind !== 'build' && base
         ? { contents: base, cursor: stateOf(base).cursor, measures: {} }
         : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
@@ -34,6 +36,8 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
           ]
         : await checkJob(context, plan, draft);
     return { ...draft, checks: [...(draft.checks ?? []), ...checks] };
+  } catch (error) {
+    throw await explainError(context, node, computed, error);
   } finally {
     await context.engine.unstage();
   }
