@@ -35,8 +35,6 @@ const stateSchema = z.object({
   rowsId: z.string().optional(),
   /** Random names of the commit that wrote this state and of those before it, newest first. */
   commits: z.array(z.string()).optional(),
-  /** A fingerprint of the files and columns that this state describes. Another writer's commit breaks it. */
-  contents: z.string().optional(),
   /** What the rows were computed from. */
   recipe: z
     .object({
@@ -72,6 +70,9 @@ const stateSchema = z.object({
 export type TableState = z.output<typeof stateSchema>;
 
 const PROPERTY = 'millrace.state';
+
+/** A fingerprint of the files and columns that Millrace left the table with. Another writer's commit breaks it. */
+const CONTENTS_PROPERTY = 'millrace.contents';
 
 /** Enough that a reader which keeps up can find its own position without a request. */
 export const REMEMBERED_COMMITS = 8;
@@ -149,8 +150,10 @@ export async function foreignCommit(
   table: string,
   snapshot: Snapshot,
 ): Promise<string | undefined> {
-  const { contents, dataVersion } = stateOf(snapshot);
-  const isOwn = contents ? contents === contentsStamp(snapshot) : dataVersion === snapshot.version;
+  const contents = snapshot.properties[CONTENTS_PROPERTY];
+  const isOwn = contents
+    ? contents === contentsStamp(snapshot)
+    : stateOf(snapshot).dataVersion === snapshot.version;
   if (!isLakeTable(snapshot)) return `${table} was written by something other than Millrace`;
   if (isOwn) return undefined;
   const found = await lake.table(table).foreignChange(snapshot);
@@ -170,7 +173,7 @@ export async function propertiesAfterCompaction(
 ): Promise<Record<string, string>> {
   if (!isLakeTable(base) || (await foreignCommit(lake, table, base))) return {};
   await lake.recordFormat();
-  return { [PROPERTY]: JSON.stringify({ ...stateOf(base), contents: contentsStamp({ ...base, files }) }) };
+  return { [CONTENTS_PROPERTY]: contentsStamp({ ...base, files }) };
 }
 
 export interface TableChange {
@@ -179,7 +182,7 @@ export interface TableChange {
    * Without a `dataVersion`, the rows count as changed by this commit. With one, they keep the identity
    * that they have in the base, unless `rowsId` gives another.
    */
-  state: Omit<TableState, 'dataVersion' | 'commits' | 'contents'> & { dataVersion?: number };
+  state: Omit<TableState, 'dataVersion' | 'commits'> & { dataVersion?: number };
   operation: string;
   /** The caller has seen to it that the contents owe nothing to another writer's commit. */
   overridesForeign?: boolean;
@@ -205,7 +208,6 @@ export async function commitTable(
     dataVersion: state.dataVersion ?? (base?.version ?? -1) + 1,
     rowsId: state.rowsId ?? (keepsRows ? dataIdentity(pinOf(base)) : commit),
     commits: [commit, ...((base && stateOf(base).commits) ?? [])].slice(0, REMEMBERED_COMMITS),
-    contents: contentsStamp(contents),
   };
   const result = await lake.table(table).commit(base, {
     ...described,
@@ -213,7 +215,11 @@ export async function commitTable(
     partitionBy: contents.partitionBy,
     add: filesNotIn(contents.files, base?.files),
     remove: filesNotIn(base?.files ?? [], contents.files),
-    properties: { ...properties, [PROPERTY]: JSON.stringify(next) },
+    properties: {
+      ...properties,
+      [PROPERTY]: JSON.stringify(next),
+      [CONTENTS_PROPERTY]: contentsStamp(contents),
+    },
     info: { ...info, rowsOut: rowCount(contents.files) },
   });
   return result.kind === 'committed' ? result.snapshot : undefined;
