@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Column, findColumn } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
 import { type Action, type Add, encodePath, type Metadata, type Remove } from './actions.ts';
-import { type DataFile, DIGEST_TAG } from './data-file.ts';
+import { type DataFile, taggedFields } from './data-file.ts';
 import { encodePartitionValues } from './partition-values.ts';
 import { checkWritable, ownProtocol } from './protocol.ts';
 import type { LogState } from './replay.ts';
@@ -69,7 +69,7 @@ export function commitActions(
     modificationTime: now,
     dataChange,
     stats: encodeStats(file, others),
-    ...(file.digest ? { tags: { [DIGEST_TAG]: file.digest } } : {}),
+    ...tagsOf(file),
   });
 
   const commitInfo = {
@@ -88,6 +88,11 @@ export function commitActions(
     ...removes.map((remove) => ({ remove })),
     ...Array.from(adding.values(), (file) => ({ add: addOf(file) })),
   ];
+}
+
+function tagsOf(file: DataFile): Pick<Add, 'tags'> {
+  const tags = taggedFields.flatMap((field) => (file[field] ? [[`millrace.${field}`, file[field]]] : []));
+  return tags.length > 0 ? { tags: Object.fromEntries(tags) } : {};
 }
 
 function nextMetadata(old: Metadata | undefined, change: Change, now: number, table: string): Metadata {

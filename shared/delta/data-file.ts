@@ -18,10 +18,12 @@ export interface DataFile {
   stats: Record<string, ColumnStats>;
   /** Stands for its rows, in any order: see `lake/row-digest.ts`. */
   digest?: string;
+  /** For a file that compaction wrote: stands for the files that it replaced. See `lake/contents-stamp.ts`. */
+  replaces?: string;
 }
 
-/** The tag under which the log keeps a file's digest. */
-export const DIGEST_TAG = 'millrace.digest';
+/** The fields that the log keeps among a file's tags, each as `millrace.<field>`. */
+export const taggedFields = ['digest', 'replaces'] as const;
 
 /** A path for a new file. Readers take partition values from the log, so a long one may be cut here. */
 export function newDataFilePath(partitionValues: Record<string, Cell> = {}): string {

@@ -1,6 +1,6 @@
 import type { Column } from '../base/columns.ts';
 import type { Add } from './actions.ts';
-import { type DataFile, DIGEST_TAG } from './data-file.ts';
+import { type DataFile, taggedFields } from './data-file.ts';
 import { decodePartitionValues } from './partition-values.ts';
 import { checkReadable } from './protocol.ts';
 import type { LogState } from './replay.ts';
@@ -33,8 +33,10 @@ export function snapshotOf(state: LogState, root: string, table: string): Snapsh
     if (known?.schemaString === schemaString) return known.file;
     const partitionValues = decodePartitionValues(add.partitionValues, columns);
     const file: DataFile = { path, size: add.size, partitionValues, ...decodeStats(add.stats, columns) };
-    const digest = add.tags?.[DIGEST_TAG];
-    if (digest) file.digest = digest;
+    for (const field of taggedFields) {
+      const tag = add.tags?.[`millrace.${field}`];
+      if (tag) file[field] = tag;
+    }
     decoded.set(add, { schemaString, file });
     return file;
   }

@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Column } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
-import { fingerprint } from '../base/fingerprint.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import { filePaths, type Snapshot } from '../delta/table.ts';
 import type { Relation } from '../engine/engine.ts';
+import { contentsStamp } from './contents-stamp.ts';
 import { type Lake, tableRoot } from './lake.ts';
 
 /** One version of one table. */
@@ -140,10 +140,6 @@ export function sameContents(base: TableContents | undefined, { columns, files }
   );
 }
 
-function contentsStamp({ columns, files }: TableContents): string {
-  return fingerprint([columns.map(({ name, type }) => [name, type]), files.map(({ path }) => path).sort()]);
-}
-
 /** Says what another writer did, if one has changed the rows since Millrace last wrote them. */
 export async function foreignCommit(
   lake: Lake,
@@ -162,18 +158,6 @@ export async function foreignCommit(
   const which =
     found === 'unknown' ? '' : ` in version ${found.version} (${found.operation || 'no operation given'})`;
   return `another writer changed ${table}${which}`;
-}
-
-/** The properties for a commit that moves a table's rows into these files. It hides no other writer's commit. */
-export async function propertiesAfterCompaction(
-  lake: Lake,
-  table: string,
-  base: Snapshot,
-  files: DataFile[],
-): Promise<Record<string, string>> {
-  if (!isLakeTable(base) || (await foreignCommit(lake, table, base))) return {};
-  await lake.recordFormat();
-  return { [CONTENTS_PROPERTY]: contentsStamp({ ...base, files }) };
 }
 
 export interface TableChange {

@@ -3,15 +3,9 @@ import { counted } from '../base/wording.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { companionOf } from '../lake/companion.ts';
+import { replacing } from '../lake/contents-stamp.ts';
 import { digestFiles } from '../lake/row-digest.ts';
-import {
-  discard,
-  filesNotIn,
-  propertiesAfterCompaction,
-  relationOf,
-  rowCount,
-  sameColumns,
-} from '../lake/table-state.ts';
+import { discard, filesNotIn, relationOf, rowCount, sameColumns } from '../lake/table-state.ts';
 import type { Workspace } from '../workspace.ts';
 import { mergeableGroups } from './small-files.ts';
 import type { MaintenanceTask } from './task.ts';
@@ -38,18 +32,17 @@ export async function planCompaction(
 
   async function execute(planned: Snapshot): Promise<boolean> {
     const add: DataFile[] = [];
-    for (const group of groups) add.push(...(await merge(workspace, table, planned, group)));
+    for (const group of groups) add.push(...replacing(group, await merge(workspace, table, planned, group)));
     // The files are written once. Rows that were only added meanwhile are no reason to write them again.
     for (let attempt = 0; attempt < COMMIT_ATTEMPTS; attempt++) {
       const now = await latest();
       if (!now || !sameColumns(now.columns, planned.columns) || filesNotIn(remove, now.files).length > 0)
         break;
-      const files = [...filesNotIn(now.files, remove), ...add];
+      // No property is given, so the table's state stays as it is and nothing becomes stale.
       const { kind } = await lake.table(table).commit(now, {
         columns: now.columns,
         add,
         remove,
-        properties: await propertiesAfterCompaction(lake, table, now, files),
         dataChange: false,
         operation: 'OPTIMIZE',
         info: { why: `merged ${remove.length} small files into ${add.length}` },
