@@ -2,7 +2,8 @@ import { anyOf, padded, padding, spaces } from './sql-patterns.ts';
 
 /** The patterns here are for text in lower case, and capture nothing. */
 
-export type DateOrder = 'dmy' | 'mdy';
+export type DateOrder = YearLastOrder | 'ymd';
+export type YearLastOrder = 'dmy' | 'mdy';
 
 export const monthNames = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 export const monthName = anyOf(
@@ -48,7 +49,7 @@ const lateDays: Pair[] = [
 ];
 
 /** Dates that only this order can read. */
-export function onlyInOrder(order: DateOrder): string {
+export function onlyInOrder(order: YearLastOrder): string {
   return moment([yearLast(lateDays.map(([d, m]) => (order === 'dmy' ? [d, m] : [m, d])))]);
 }
 
@@ -63,8 +64,13 @@ export const sameInEitherOrder = String.raw`(?s)\D*${anyOf(
 /** The same as `eitherOrder`, among the dates that `anyMoment` matches, and quicker to plan. */
 export const twoMonths = `(?s)${beforeDate}${month}[-/. ]+${month}[-/.].*`;
 
+/** Dates that may begin with a year of two digits, such as 25-01-13. */
+export const shortYearFirst = moment(
+  separators.map((mark) => String.raw`\d\d${mark}${month}${mark}(?:0?[1-9]|[12]\d|3[01])`),
+);
+
 /** Every usual spelling. Whether the month has such a day is left to the cast. */
-export function anyMoment(order: DateOrder | undefined): string {
+export function anyMoment(order: YearLastOrder | undefined): string {
   const gap = `(?:[-/.,]|[.,]?${space}+)`;
   const ordinal = `${day}(?:st|nd|rd|th)?`;
   const compact = String.raw`[1-9]\d{7}`;
@@ -75,6 +81,7 @@ export function anyMoment(order: DateOrder | undefined): string {
       anyOf(
         ...separators.map((mark) => mark + month + mark + day),
         `年${month}月${day}日`,
+        `[.] ?${anyOf(`${month}[.] ?`, monthName + gap)}${day}[.]`,
         gap + monthName + gap + day,
       ),
     compact,

@@ -8,6 +8,9 @@ export const numberFormats = new Map<string | undefined, '.' | ','>([
   ['1.234,56', ','],
 ]);
 
+/** The formats of an amount that ends in CR or DR: the positive side, then the negative. */
+export const sideFormats = ['DR/CR', 'CR/DR'];
+
 /** Formats that write a moment as a number. */
 export const epochFormats = [
   'unix_seconds',
@@ -33,7 +36,11 @@ export function formatProblem({ type, format }: Field): string | undefined {
       : 'the format of a boolean is its word for true, then for false: "ja/nein"';
   }
   if (isNumeric(type)) {
-    return numberFormats.has(format) ? undefined : 'the format of a number is "1,234.56" or "1.234,56"';
+    if (format === 'percent' && (type === 'integer' || type === 'long'))
+      return '12.5% is 0.125, so a percentage is a decimal or a double';
+    return numberFormats.has(format) || format === 'percent' || sideFormats.includes(format)
+      ? undefined
+      : 'the format of a number is "1,234.56" or "1.234,56", percent, DR/CR or CR/DR';
   }
   if (epochFormats.includes(format)) return undefined;
   const compiled = compileDateFormat(format);

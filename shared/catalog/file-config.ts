@@ -18,7 +18,7 @@ export const fileConfigSchema = z.strictObject({
   delimiter: z.string().min(1).optional(),
   encoding: z.string().optional(),
   decimal: z.enum(['.', ',']).optional(),
-  date_order: z.enum(['dmy', 'mdy']).optional(),
+  date_order: z.enum(['dmy', 'mdy', 'ymd']).optional(),
   header: z.boolean().default(true).describe('false: columns come in the order of fields'),
   header_row: z
     .union([rowNumber, z.array(rowNumber).min(1)], {

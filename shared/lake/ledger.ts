@@ -49,7 +49,8 @@ const deliverySchema = z.object({
   columns: z.array(z.object({ header: z.string(), column: z.string(), type: columnType.optional() })),
   conventions: z.object({
     decimal: z.enum(['.', ',']).optional(),
-    dateOrder: z.enum(['dmy', 'mdy']).optional(),
+    dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
+    months: z.record(z.string(), z.number()).optional(),
   }),
   warnings: z.array(z.string()),
   /**

@@ -8,6 +8,7 @@ import { nonDataRows } from '../lake/non-data-rows.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
 import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
 import { withExpressionFields } from './expression-fields.ts';
+import { contradictsCurrency, currencyFieldsOf } from './typing/currencies.ts';
 import { typedValue } from './typing/typed-value.ts';
 
 /**
@@ -89,6 +90,8 @@ function typedSql(
   { numbers, conventions, cells }: ReadingGroup,
   from: string,
 ): string {
+  const currencyOf = (field: Field): string =>
+    `coalesce(_value_${fields.indexOf(field)}, ${literal(field.default ?? null, 'string')})`;
   const parts = fields.map((field, index) => {
     const cell = cells[index];
     const raw = `_text_${index}`;
@@ -98,15 +101,26 @@ function typedSql(
     const { member } = field;
     const typeAt = fields.findIndex((other) => other.name === member?.typeField);
     const lacksValue = typing.isNull + (member ? ` AND _value_${typeAt} IN (${member.types.map(text)})` : '');
+    const currencies = cell && !cell.plain ? currencyFieldsOf(field, fields).map(currencyOf) : [];
+    const faults: RejectReason[] = [];
+    const flags = [`CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`];
+    if (field.type !== 'string')
+      faults.push({ when: `_invalid_${index}`, reason: `${field.name} is not a valid ${field.type}` });
+    if (currencies.length > 0) {
+      flags.push(
+        `CASE WHEN ${value} IS NOT NULL THEN ${contradictsCurrency(raw, currencies)} END AS _foreign_${index}`,
+      );
+      faults.push({
+        when: `_foreign_${index}`,
+        reason: `${field.name} names a currency that is not the row's`,
+      });
+    }
     return {
+      flags,
+      faults,
       raw: `${cell ? name(cell.column) : literal(null, 'string')} AS ${raw}`,
       typed: `${typing.value} AS ${value}`,
       final: `${fallback === null ? value : `coalesce(${value}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
-      invalid: `CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`,
-      mistyped:
-        field.type === 'string'
-          ? []
-          : { when: `_invalid_${index}`, reason: `${field.name} is not a valid ${field.type}` },
       rounded: typing.rounded
         ? ` + CASE WHEN ${value} IS NULL THEN 0 WHEN ${typing.rounded} THEN 1 ELSE 0 END`
         : '',
@@ -115,10 +129,10 @@ function typedSql(
   const carried = `${names(lineageColumns)}, _error`;
   return `
     SELECT ${[...parts.map(({ final }) => final), carried]},
-      ${reasons(parts.flatMap(({ mistyped }) => mistyped))} AS _mistyped,
+      ${reasons(parts.flatMap(({ faults }) => faults))} AS _mistyped,
       0${parts.map(({ rounded }) => rounded).join('')} AS _rounded
     FROM (
-      SELECT ${['*', ...parts.map(({ invalid }) => invalid)]}
+      SELECT ${['*', ...parts.flatMap(({ flags }) => flags)]}
       FROM (
         SELECT ${['*', ...parts.map(({ typed }) => typed)]}
         FROM (SELECT ${[...parts.map(({ raw }) => raw), carried]} FROM ${from} WHERE ${deliveryFilter(numbers)})

@@ -51,7 +51,7 @@ export async function draftSource(duckdb: DuckDb, path: string): Promise<SourceD
   const texts = columns
     .filter(({ type }) => !type)
     .map((each) => ({ column: each.column, field: { ...fieldOf(each, {}), required: false } }));
-  const settlement = await settleConventions(duckdb, from, texts, config);
+  const settlement = await settleConventions(duckdb, from, texts, config, readAs);
   const conventions: Conventions =
     settlement.kind === 'settled' ? { decimal: '.', ...settlement.conventions } : {};
   const fields = columns.map((column) => fieldOf(column, conventions));

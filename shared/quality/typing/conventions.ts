@@ -2,75 +2,100 @@ import { isNumeric } from '../../base/columns.ts';
 import type { DateOrder } from '../../base/date-spellings.ts';
 import { name } from '../../base/quote.ts';
 import { firstOf, matches } from '../../base/sql-patterns.ts';
+import { numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
-import { type FileColumn, gatherEvidence, isWhole } from './evidence.ts';
+import { amountWarnings } from './amount-warnings.ts';
+import { cellOf, type FileColumn, gatherEvidence, isWhole } from './evidence.ts';
 import { type Inference, inferDateOrder, inferDecimalMark } from './infer-conventions.ts';
+import { findMonths, type Months } from './month-names.ts';
 import type { DecimalMark } from './number-spellings.ts';
 
 /** How one file writes its numbers and dates. What the file does not show is left unset. */
 export interface Conventions {
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
+  months?: Months;
 }
 
-type Settlement = { kind: 'settled'; conventions: Conventions } | { kind: 'ambiguous'; reason: string };
+type Settlement =
+  { kind: 'settled'; conventions: Conventions; warnings: string[] } | { kind: 'ambiguous'; reason: string };
 
-/** Settles, from all of a file's well-formed rows, whatever the source's config and its fields' formats leave open. */
+/**
+ * Settles, from all of a file's well-formed rows, whatever the source's config and its fields' formats leave open.
+ * `readAs` is the reader's description of the file, which names its delimiter.
+ */
 export async function settleConventions(
   duckdb: DuckDb,
   from: string,
   columns: FileColumn[],
   config: FileConfig,
+  readAs = '',
 ): Promise<Settlement> {
-  const open = columns.filter(({ field }) => field.format === undefined);
-  const numbers = config.decimal ? [] : open.filter(({ field }) => isNumeric(field.type));
-  const dates = config.date_order
-    ? []
-    : open.filter(({ field }) => ['date', 'timestamp'].includes(field.type));
-  if (numbers.length + dates.length === 0) return { kind: 'settled', conventions: {} };
+  const amounts = columns.filter(({ field }) => isNumeric(field.type));
+  const moments = columns.filter(({ field }) => ['date', 'timestamp'].includes(field.type));
+  if (amounts.length + moments.length === 0) return { kind: 'settled', conventions: {}, warnings: [] };
+  const numbers = config.decimal ? [] : amounts.filter(({ field }) => !numberFormats.has(field.format));
+  const dates = config.date_order ? [] : moments.filter(({ field }) => field.format === undefined);
 
-  const seen = await quickScan(duckdb, from, numbers, dates);
-  const decimal: Inference<DecimalMark> = seen.commas
-    ? inferDecimalMark(await gatherEvidence(duckdb, from, numbers, config))
-    : { choice: seen.points ? '.' : undefined };
+  const rows = `FROM ${from} WHERE _error IS NULL`;
+  const seen = await quickScan(duckdb, rows, { amounts, moments, numbers, dates });
+  const european = readAs.includes('semicolons')
+    ? 'semicolons'
+    : seen.dottedDates
+      ? 'dates such as 31.12.2025'
+      : undefined;
+  const decimal: Inference<DecimalMark> =
+    seen.commas || (seen.lonePoints && !seen.points)
+      ? inferDecimalMark(await gatherEvidence(duckdb, from, numbers, config), european)
+      : { choice: seen.points ? '.' : undefined };
   const order = inferDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
 
   if ('ambiguity' in decimal || 'ambiguity' in order) {
-    const doubts = [decimal, order].flatMap((inference) =>
-      'ambiguity' in inference ? [inference.ambiguity] : [],
-    );
-    return { kind: 'ambiguous', reason: doubts.join(' ') };
+    const reasons = [decimal, order].flatMap((each) => ('ambiguity' in each ? [each.ambiguity] : []));
+    return { kind: 'ambiguous', reason: reasons.join(' ') };
   }
+  const months =
+    seen.words &&
+    (await findMonths(
+      duckdb,
+      rows,
+      moments.map(({ column }) => name(column)),
+    ));
   return {
     kind: 'settled',
     conventions: {
       ...(decimal.choice && { decimal: decimal.choice }),
       ...(order.choice && { dateOrder: order.choice }),
+      ...(months && { months }),
     },
+    warnings: seen.affixes ? await amountWarnings(duckdb, rows, amounts, columns) : [],
   };
 }
+
+type Finding = 'commas' | 'points' | 'lonePoints' | 'affixes' | 'dates' | 'dottedDates' | 'words';
 
 /** One cheap scan, which is all that a file of ISO dates and plain numbers needs. */
 async function quickScan(
   duckdb: DuckDb,
-  from: string,
-  numbers: FileColumn[],
-  dates: FileColumn[],
-): Promise<Record<'commas' | 'points' | 'dates', boolean>> {
+  rows: string,
+  { amounts, moments, numbers, dates }: Record<'amounts' | 'moments' | 'numbers' | 'dates', FileColumn[]>,
+): Promise<Partial<Record<Finding, boolean>>> {
   const any = (columns: FileColumn[], test: (cell: string, whole: boolean) => string): string =>
-    firstTrue(columns.map(({ column, field }) => test(name(column), isWhole(field))));
-  const rows = `FROM ${from} WHERE _error IS NULL`;
+    firstTrue(columns.map((column) => test(cellOf(column), isWhole(column.field))));
+  const fractions = numbers.filter(({ field }) => !isWhole(field));
+  const notIso = (cell: string): string => `${cell} NOT LIKE '____-__-%'`;
   const [row] = await duckdb.all(`
     SELECT
       bool_or(${any(numbers, (cell, whole) => `contains(${cell}, ',') OR ${cell} LIKE '${whole ? '%.___%' : '%.%.%'}'`)}) AS commas,
-      bool_or(${any(dates, (cell) => `${cell} NOT LIKE '____-__-%'`)}) AS dates,
-      (SELECT TRUE ${rows} AND ${any(
-        numbers.filter(({ field }) => !isWhole(field)),
-        (cell) => matches(cell, String.raw`-?\d*\.(?:\d\d?|\d{4,})`),
-      )} LIMIT 1) AS points
+      bool_or(${any(fractions, (cell) => `${cell} LIKE '%.___%'`)}) AS "lonePoints",
+      bool_or(${any(amounts, (cell) => `NOT ${matches(cell, '[-0-9., ()]*')}`)}) AS affixes,
+      bool_or(${any(dates, notIso)}) AS dates,
+      bool_or(${any(moments, (cell) => `${cell} LIKE '__.__.__%'`)}) AS "dottedDates",
+      bool_or(${any(moments, (cell) => firstOf([[notIso(cell), `regexp_matches(${cell}, '[^ -@]{3}')`]]))}) AS words,
+      (SELECT TRUE ${rows} AND ${any(fractions, (cell) => matches(cell, String.raw`-?\d*\.(?:\d\d?|\d{4,})`))} LIMIT 1) AS points
     ${rows}`);
-  return { commas: row?.commas === true, points: row?.points === true, dates: row?.dates === true };
+  return Object.fromEntries(Object.entries(row ?? {}).map(([finding, value]) => [finding, value === true]));
 }
 
 /** Unlike OR, a CASE stops at the first condition that holds. */

@@ -5,10 +5,13 @@ import {
   month,
   monthNames,
   sameInEitherOrder,
+  shortYearFirst,
   twoMonths,
+  type YearLastOrder,
 } from '../../base/date-spellings.ts';
 import { text } from '../../base/quote.ts';
 import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from '../../base/sql-patterns.ts';
+import { type Months, withEnglishMonths } from './month-names.ts';
 
 /**
  * Dates and timestamps. An engine's own cast sees only ISO text that has been checked, as it would take
@@ -20,18 +23,26 @@ const isoDate = String.raw`[1-9]\d\d\d-\d\d-\d\d`;
 const isoClock = String.raw`[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
 const isoOffset = String.raw`[-+](?:0\d|1[0-4])(?::?[0-5]\d)?`;
 
-export function dateValue(cell: string, order: DateOrder | undefined): string {
+/** How a file writes its dates. */
+export interface DateStyle {
+  order?: DateOrder | undefined;
+  months?: Months | undefined;
+}
+
+export function dateValue(cell: string, style: DateStyle): string {
+  const { spelled, order } = normalized(cell, style);
   return firstOf([
     [matches(cell, isoDate), `TRY_CAST(${cell} AS DATE)`],
     [
       matches(cell, `${isoDate}${isoClock}(?:Z|${isoOffset})?`),
       `TRY_CAST(substring(${cell}, 1, 10) AS DATE)`,
     ],
-    spelledDate(`lower(${cell})`, order),
+    spelledDate(spelled, order),
   ]);
 }
 
-export function timestampValue(cell: string, order: DateOrder | undefined, timezone: string): string {
+export function timestampValue(cell: string, style: DateStyle, timezone: string): string {
+  const { spelled, order } = normalized(cell, style);
   const clock = `TRY_CAST(${cell} AS TIMESTAMP)`;
   const local = `${isoDate}(?:${isoClock})?`;
   const utc = `${isoDate}${isoClock}(?:Z|[+]00:00)`;
@@ -46,7 +57,30 @@ export function timestampValue(cell: string, order: DateOrder | undefined, timez
     const iso = replaceAll(cell, String.raw`^(\d+)\D(\d+)\D(\d+)`, order === 'dmy' ? '$3-$2-$1' : '$3-$1-$2');
     branches.push([matches(cell, common), inZone(`TRY_CAST(${iso} AS TIMESTAMP)`, timezone)]);
   }
-  return firstOf([...branches, spelledTimestamp(`lower(${cell})`, order, timezone)]);
+  return firstOf([...branches, spelledTimestamp(spelled, order, timezone)]);
+}
+
+/** The cell in lower case, with English months, and with its century if it begins with a short year. */
+function normalized(
+  cell: string,
+  { order, months }: DateStyle,
+): { spelled: string; order?: YearLastOrder | undefined } {
+  const lower = `lower(${cell})`;
+  // As in "13 de enero de 2025" and "1er janvier 2025".
+  const spelled = months
+    ? withEnglishMonths(replaceAll(lower, '(1)(?:er|º) | del? ', '$1 '), months)
+    : lower;
+  if (order !== 'ymd') return { spelled, order };
+  const mark = '(?:[-/]|[.] ?)';
+  const withCentury = (sql: string, years: string, century: string): string =>
+    replaceAll(
+      sql,
+      String.raw`^(${beforeDate})(${years}${mark}(?:\d\d?|[a-z]+)${mark}\d\d?(?:\D|\z))`,
+      `$1${century}$2`,
+    );
+  return {
+    spelled: withCentury(withCentury(spelled, String.raw`(?:69|[7-9]\d)`, '19'), String.raw`\d\d`, '20'),
+  };
 }
 
 /** SQL: the instant at which a zone's clocks show this TIMESTAMP. */
@@ -58,12 +92,16 @@ export function inZone(clock: string, timezone: string): string {
 }
 
 /** A branch that reads lower-case text in any usual spelling as a DATE. */
-export function spelledDate(spelled: string, order: DateOrder | undefined): Branch {
+export function spelledDate(spelled: string, order: YearLastOrder | undefined): Branch {
   return [isReadable(spelled, order), `TRY_CAST(${yearMonthDay(spelled, order)} AS DATE)`];
 }
 
 /** A branch that reads the same as a TIMESTAMPTZ. */
-export function spelledTimestamp(spelled: string, order: DateOrder | undefined, timezone: string): Branch {
+export function spelledTimestamp(
+  spelled: string,
+  order: YearLastOrder | undefined,
+  timezone: string,
+): Branch {
   const clock = `TRY_CAST(${yearMonthDay(spelled, order)} || ' ' || ${timeOfDay(spelled)} AS TIMESTAMP)`;
   const shifted = (minutes: string): string =>
     `_plus_micros(${clock}, CAST(${minutes} AS BIGINT) * 60000000)`;
@@ -78,15 +116,15 @@ export function spelledTimestamp(spelled: string, order: DateOrder | undefined, 
   ];
 }
 
-function isReadable(spelled: string, order: DateOrder | undefined): string {
+function isReadable(spelled: string, order: YearLastOrder | undefined): string {
   const isDate = matches(spelled, anyMoment(order));
   return order
     ? isDate
-    : `${isDate} AND (NOT ${matches(spelled, twoMonths)} OR ${matches(spelled, sameInEitherOrder)})`;
+    : `${isDate} AND NOT ${matches(spelled, shortYearFirst)} AND (NOT ${matches(spelled, twoMonths)} OR ${matches(spelled, sameInEitherOrder)})`;
 }
 
 /** `2024-1-31`. Each step names its input once, since an engine computes a repeated expression again. */
-function yearMonthDay(spelled: string, order: DateOrder | undefined): string {
+function yearMonthDay(spelled: string, order: YearLastOrder | undefined): string {
   const name = monthNames.join('|');
   const nameOrNumber = String.raw`(${name}|\b${month}\b)`;
   const forms = anyOf(

@@ -10,9 +10,11 @@ const orderKey = `Set date_order: dmy or date_order: mdy in the source's config.
 /** Fewer cells than this make no habit, so one value may speak for them. */
 const MANY = 5;
 
-export function inferDecimalMark(evidence: Evidence[]): Inference<DecimalMark> {
+/** `european` names what else in the file is written as it is where a point parts the thousands. */
+export function inferDecimalMark(evidence: Evidence[], european?: string): Inference<DecimalMark> {
   const inference = weighDecimalMarks(evidence);
-  if (!('choice' in inference) || !inference.choice) return inference;
+  if (!('choice' in inference)) return inference;
+  if (!inference.choice) return weighLonePoints(evidence, european);
   // A value such as 1.234,5 shows the other separator parting thousands, which a slip of the finger does not.
   const separator = inference.choice === ',' ? '.' : ',';
   if (showing(evidence, inference.choice).some(({ value }) => value.includes(separator))) return inference;
@@ -29,6 +31,22 @@ export function inferDecimalMark(evidence: Evidence[]): Inference<DecimalMark> {
       `${place(doubtful)} ${numberReadings(doubtful.value)}, and ${count(thousands) - 1} more values are like it. ` +
       `Too few, such as ${place(witness)}, say which, and they may be mistakes. ${decimalKey}`,
   };
+}
+
+/** Where nothing shows a mark, 1.250 has a decimal point, unless the file gives cause to think otherwise. */
+function weighLonePoints(evidence: Evidence[], european: string | undefined): Inference<DecimalMark> {
+  for (const lone of showing(evidence, 'lone point')) {
+    // A program that pads 1.25 to 1.250 would write 980 as 980.000.
+    const bare =
+      lone.endsInZero && showing(evidence, 'small integer').find(({ column }) => column === lone.column);
+    const cause =
+      european ?? (lone.value.includes('€') ? 'euro signs' : bare && `"${bare.value}" on line ${bare.line}`);
+    if (cause)
+      return {
+        ambiguity: `${place(lone)} ${numberReadings(lone.value)}, in a file with ${cause}. ${decimalKey}`,
+      };
+  }
+  return { choice: undefined };
 }
 
 function weighDecimalMarks(evidence: Evidence[]): Inference<DecimalMark> {
@@ -54,7 +72,23 @@ function weighDecimalMarks(evidence: Evidence[]): Inference<DecimalMark> {
   };
 }
 
+/** 25-01-13 is the 25th of January 2013, or the 13th of January 2025. Only other dates can say which. */
 export function inferDateOrder(evidence: Evidence[]): Inference<DateOrder> {
+  const first = showing(evidence, 'ymd');
+  const last = evidence.filter(({ mayBeYearFirst }) => !mayBeYearFirst);
+  const both = evidence.filter((item) => item.mayBeYearFirst && item.shows !== 'ymd');
+  // One mistyped 31/04/24 must not turn a file of days into years.
+  if (outweighs(first, last, both) && (both.length === 0 || !areOutliers(first, both)))
+    return { choice: 'ymd' };
+  const [doubtful] = both;
+  if (!doubtful || outweighs(last, first, both)) return inferDayOrMonthFirst(evidence);
+  const orders = doubtful.shows === 'dmy' ? 'dmy' : 'dmy, date_order: mdy';
+  return {
+    ambiguity: `${place(doubtful)} could have its year first or last. Set date_order: ${orders} or date_order: ymd in the source's config.`,
+  };
+}
+
+function inferDayOrMonthFirst(evidence: Evidence[]): Inference<DateOrder> {
   const dayFirst = showing(evidence, 'dmy');
   const monthFirst = showing(evidence, 'mdy');
   const ambiguous = showing(evidence, 'either');
@@ -101,7 +135,7 @@ function count(evidence: Evidence[]): number {
   return evidence.reduce((sum, { cells }) => sum + cells, 0);
 }
 
-function place({ value, column, line }: Evidence): string {
+export function place({ value, column, line }: Pick<Evidence, 'value' | 'column' | 'line'>): string {
   return `"${value}" (column ${column}, line ${line})`;
 }
 

@@ -1,25 +1,25 @@
-import { anyOf, blanks, padded, spaces } from '../../base/sql-patterns.ts';
+import { anyOf, blanks, padded, padding, spaces } from '../../base/sql-patterns.ts';
+import { currency } from './currencies.ts';
 
 export type DecimalMark = '.' | ',';
 
 export const minus = String.raw`\-\x{2212}\x{2013}`;
 
-// No cent sign, percent sign or unit: dropping one would change the amount.
-const currency = anyOf(
-  '[A-Z]{0,2}[$]',
-  '[€£¥￥₹₩₽₺₪₫₱₴₦฿]',
-  'kr|zł|Kč|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR',
-);
+/** The side of an account, after an amount: `5.00 CR`. */
+export function side(letters = 'cd'): string {
+  return `(?i:[${letters}]r)[.]?${padding}`;
+}
 
 /** Digits with whatever may stand around them. How many signs there are is for `unsigned` and `negative`. */
 export function withAffixes(digits: string): string {
   const before = `[${blanks}${minus}+(]*`;
   const after = `[${blanks}${minus})]*`;
-  return `${before}(?:${currency}${before})?(?:${digits})${after}(?:${currency}${after})?`;
+  return `${before}(?:${currency}${before})?(?:${digits})${after}(?:${currency}${after})?(?:${side()})?`;
 }
 
 const noSigns = `[^${minus}+()]*`;
 export const unsigned = String.raw`${noSigns}\+?${noSigns}`;
+export const signAndSide = `(?s).*[${minus}+()].*${side()}`;
 // `12,-` is how a round price is written, not a negative one.
 export const negative = anyOf(
   `(?:${noSigns}[^${minus}+().,])?[${minus}]${noSigns}`,

@@ -1,13 +1,13 @@
 import { isNumeric } from '../../base/columns.ts';
-import type { DateOrder } from '../../base/date-spellings.ts';
 import { blanks, exactly, firstOf, matches, padded, replaceAll } from '../../base/sql-patterns.ts';
 import { compileDateFormat } from '../../catalog/date-format.ts';
 import type { Field } from '../../catalog/field.ts';
 import { booleanWords, epochFormats, numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { Conventions } from './conventions.ts';
-import { dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
+import { type DateStyle, dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
 import { epochMoment } from './epoch-formats.ts';
+import { withEnglishMonths } from './month-names.ts';
 import { meansNull, namedNull } from './nulls.ts';
 import { losesPlaces, numberValue } from './numbers.ts';
 
@@ -31,13 +31,18 @@ interface TypingOptions {
 export function typedValue(cell: string, field: Field, options: TypingOptions): Typing {
   const { config, conventions, plain } = options;
   const mark = plain ? '.' : (numberFormats.get(field.format) ?? config.decimal ?? conventions.decimal);
+  const style = {
+    mark,
+    percent: !plain && field.format === 'percent',
+    creditIsPositive: field.format === 'CR/DR',
+  };
   const named = namedNull(cell, config);
   const unlessNamed = (sql: string, instead: string): string =>
     named ? firstOf([[named, instead]], sql) : sql;
   const value = isNumeric(field.type)
-    ? numberValue(cell, field.type, mark)
+    ? numberValue(cell, field.type, style)
     : otherValue(cell, field, options);
-  const rounded = losesPlaces(cell, field.type, mark);
+  const rounded = losesPlaces(cell, field.type, style);
   return {
     value: unlessNamed(value, 'NULL'),
     isNull: meansNull(cell, field.type, config),
@@ -50,21 +55,23 @@ function otherValue(cell: string, field: Field, { config, conventions, plain }: 
   if (type === 'boolean') return booleanValue(cell, plain ? undefined : field.format);
   if (type !== 'date' && type !== 'timestamp') return stringValue(cell, field.case);
 
-  const usual = (order?: DateOrder): string =>
-    type === 'date' ? dateValue(cell, order) : timestampValue(cell, order, config.timezone);
+  const { months } = conventions;
+  const usual = (style: DateStyle = {}): string =>
+    type === 'date' ? dateValue(cell, style) : timestampValue(cell, style, config.timezone);
   if (field.format && epochFormats.includes(field.format)) {
     // A typed file may hold the count as a number, or the moment itself.
     return firstOf([epochMoment(cell, field.format, type, config.timezone)], plain ? usual() : undefined);
   }
   if (plain) return usual();
-  if (!field.format) return usual(config.date_order ?? conventions.dateOrder);
+  if (!field.format) return usual({ order: config.date_order ?? conventions.dateOrder, months });
 
   const compiled = compileDateFormat(field.format);
   if ('problem' in compiled) throw new Error(`${field.name} was not validated: ${compiled.problem}`);
-  const spelled = replaceAll(`lower(${cell})`, String.raw`^${compiled.pattern}\z`, compiled.replacement);
+  const english = withEnglishMonths(`lower(${cell})`, months);
+  const spelled = replaceAll(english, String.raw`^${compiled.pattern}\z`, compiled.replacement);
   const branch =
     type === 'date' ? spelledDate(spelled, 'mdy') : spelledTimestamp(spelled, 'mdy', config.timezone);
-  return firstOf([[matches(`lower(${cell})`, compiled.pattern), firstOf([branch])]]);
+  return firstOf([[matches(english, compiled.pattern), firstOf([branch])]]);
 }
 
 function stringValue(cell: string, letterCase: Field['case']): string {

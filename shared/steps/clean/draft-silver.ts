@@ -5,6 +5,7 @@ import { tableRoot } from '../../lake/lake.ts';
 import { filesOfDeliveries } from '../../lake/ledger.ts';
 import { quarantineColumns, silverColumns } from '../../lake/platform-columns.ts';
 import { relationOf, stateOf } from '../../lake/table-state.ts';
+import { repeatedHourWarnings } from '../../quality/repeated-hour.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
@@ -58,6 +59,8 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
     isWholeTable(source) && source.key.length > 0 && latest && latest.number === lastKeyless
       ? [`${latest.file} has a quarantined row whose key cannot be read, so it deletes no row.`]
       : [];
+  const stored = relationOf(node.table, { columns: silverColumns(source), files: base?.files ?? [] });
+  warnings.push(...(await repeatedHourWarnings(engine, source, { judged, stored })));
 
   const quarantineFiles = reach === 'quarantine' ? [] : [...setAside];
   if (quarantined > 0) {

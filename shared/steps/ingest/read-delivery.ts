@@ -110,9 +110,19 @@ async function readRows(
     const field = findColumn(feed.fields, column);
     return field && !type ? { column, field } : [];
   });
-  const settlement = await settleConventions(duckdb, parquetRelation(found.parquet), texts, config);
+  const settlement = await settleConventions(
+    duckdb,
+    parquetRelation(found.parquet),
+    texts,
+    config,
+    found.readAs,
+  );
   if (settlement.kind === 'ambiguous') throw new WorkError(settlement.reason);
-  return { ...found, conventions: settlement.conventions };
+  return {
+    ...found,
+    conventions: settlement.conventions,
+    warnings: [...found.warnings, ...settlement.warnings],
+  };
 }
 
 /** Says which earlier delivery this one repeats, if any. Knowing that now saves reading it. */

@@ -111,3 +111,43 @@ test('malformed rows, strings and null values are no evidence', async () => {
   const file = { errors: [null, 'too many cells'], config: { null_values: ['31/12/9999'] } };
   expect(await settle(columns, file)).toContain('could be 1 February or 2 January');
 });
+
+describe('a year of two digits', () => {
+  test.each([
+    [['25-01-13', '25-02-28'], 'could have its year first or last. Set date_order: dmy or date_order: ymd'],
+    [['13.01.25', ...times(9, '14.01.25'), '31.04.25'], 'first or last'],
+    [['05/05/24'], 'dmy, date_order: mdy or date_order: ymd'],
+  ])('is ambiguous in %j', async (cells, reason) => {
+    expect(await settle({ a: dates(...cells) })).toContain(reason);
+  });
+
+  test.each([
+    [['98-12-30', '99-12-31', '01-02-03'], 'ymd'],
+    [['25-01-13', '25-01-99'], 'dmy'],
+    [['25-01-13', '3-01-13'], 'dmy'],
+    [['01/02/25', '01/13/25'], 'mdy'],
+  ])('is settled in %j', async (cells, dateOrder) => {
+    expect(await settle({ a: dates(...cells) })).toEqual({ dateOrder });
+  });
+});
+
+test('1.250 is ambiguous where the file looks European, unless another number decides', async () => {
+  const readAs = 'CSV, UTF-8, semicolons';
+  expect(await settle({ a: amounts('1.255') }, { readAs })).toContain(
+    '1255 or 1.255, in a file with semicolons',
+  );
+  expect(await settle({ a: integers('12.000') }, { readAs })).toContain('12000 or 12,');
+  expect(await settle({ a: amounts('1.255'), b: dates('13.01.2025') })).toContain('with dates such as');
+  expect(await settle({ a: amounts('1.255 €') })).toContain('euro signs');
+  expect(await settle({ a: amounts('1.250', '980') })).toContain('with "980" on line 3');
+  expect(await settle({ a: amounts('1.255', '980') })).toEqual({});
+  expect(await settle({ a: amounts('1.250', '0.125') }, { readAs })).toEqual({ decimal: '.' });
+  expect(await settle({ a: amounts('1.250', '12 руб.', '2,5') }, { readAs })).toEqual({ decimal: ',' });
+});
+
+test('a month that means two things is known by the months around it', async () => {
+  expect(await settle({ a: dates('3 listopada 2025') })).toEqual({});
+  expect(await settle({ a: dates('3 listopada 2025', '3 grudnia 2025') })).toEqual({
+    months: { listopada: 11, grudnia: 12 },
+  });
+});

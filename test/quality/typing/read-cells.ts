@@ -54,7 +54,7 @@ export async function readCells(cells: Cell[], reading: Reading): Promise<Cell[]
 /** Settles a file whose columns are given with their types. Gives its conventions, or why it is refused. */
 export async function settle(
   columns: Record<string, { type: string; format?: string; cells: Cell[] }>,
-  { config = {}, errors = [null] }: { config?: Config; errors?: Cell[] } = {},
+  { config = {}, errors = [null], readAs }: { config?: Config; errors?: Cell[]; readAs?: string } = {},
 ): Promise<Conventions | string> {
   const entries = Object.entries(columns);
   const outcome = await settleConventions(
@@ -65,6 +65,7 @@ export async function settle(
       field: fieldSchema.parse({ name: 'x', type, format }),
     })),
     fileConfigSchema.parse(config),
+    readAs,
   );
   return outcome.kind === 'settled' ? outcome.conventions : outcome.reason;
 }
