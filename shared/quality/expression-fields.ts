@@ -3,6 +3,7 @@ import { literal, name, names, nested, sqlType, text } from '../base/quote.ts';
 import { type Field, isDelivered } from '../catalog/field.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
 import { ROW_ALIAS } from './check-sql.ts';
+import { isInYearRange } from './typing/dates.ts';
 
 /** SQL: a field's expression, before it is brought to the field's type. */
 export function expressionValue({ expression = 'NULL' }: Field): string {
@@ -38,6 +39,8 @@ function converted(result: string, field: Field): Record<'value' | 'isInvalid' |
   const exact = `TRY_CAST(${result} AS DECIMAL(38,${scale + Math.min(9, 38 - precision)}))`;
   let value = field.case ? `${field.case}(${cast})` : cast;
   if (isWhole) value = `CASE WHEN ${exact} = ${cast} THEN ${cast} END`;
+  if (type === 'date' || type === 'timestamp')
+    value = `CASE WHEN ${isInYearRange(cast, type)} THEN ${cast} END`;
   if (type === 'double') value = `CASE WHEN abs(${cast}) <= 1.7976931348623157e308 THEN ${cast} END`;
   return {
     value:

@@ -9,6 +9,7 @@ import { lineageColumns } from '../lake/platform-columns.ts';
 import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
 import { withExpressionFields } from './expression-fields.ts';
 import { contradictsCurrency, currencyFieldsOf } from './typing/currencies.ts';
+import { isInYearRange } from './typing/dates.ts';
 import { typedValue } from './typing/typed-value.ts';
 
 /**
@@ -64,19 +65,24 @@ interface ReadingGroup {
   cells: ({ column: string; plain: boolean } | null)[];
 }
 
+/** The bronze column that holds each field in a delivery, if it has one. */
+export function cellsOf(fields: Field[], { columns }: Pick<Delivery, 'columns'>): ReadingGroup['cells'] {
+  // Headers are matched again here, since a field may be newer than a file that is no longer kept.
+  const matched = matchHeaders(
+    columns.map(({ header }) => header),
+    fields,
+  );
+  return fields.map((field) => {
+    const found =
+      columns.find(({ column }) => sameName(column, field.name)) ?? columns[matched.get(field.name) ?? -1];
+    return found ? { column: found.column, plain: found.type !== undefined } : null;
+  });
+}
+
 function groupByReading(source: Source, deliveries: Delivery[]): ReadingGroup[] {
   const groups = new Map<string, ReadingGroup>();
   for (const { number, columns, conventions } of deliveries) {
-    // Headers are matched again here, since a field may be newer than a file that is no longer kept.
-    const matched = matchHeaders(
-      columns.map(({ header }) => header),
-      source.fields,
-    );
-    const cells = source.fields.map((field) => {
-      const found =
-        columns.find(({ column }) => sameName(column, field.name)) ?? columns[matched.get(field.name) ?? -1];
-      return found ? { column: found.column, plain: found.type !== undefined } : null;
-    });
+    const cells = cellsOf(source.fields, { columns });
     const reading = JSON.stringify([cells, conventions]);
     const group = groups.get(reading) ?? { numbers: [], conventions, cells };
     group.numbers.push(number);
@@ -103,7 +109,11 @@ function typedSql(
     const lacksValue = typing.isNull + (member ? ` AND _value_${typeAt} IN (${member.types.map(text)})` : '');
     const currencies = cell && !cell.plain ? currencyFieldsOf(field, fields).map(currencyOf) : [];
     const faults: RejectReason[] = [];
-    const flags = [`CASE WHEN ${value} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`];
+    // An offset or a time zone can move the first or last day of the calendar beyond it.
+    const inRange =
+      field.type === 'date' || field.type === 'timestamp' ? isInYearRange(value, field.type) : undefined;
+    const kept = inRange ? `CASE WHEN ${inRange} THEN ${value} END` : value;
+    const flags = [`CASE WHEN ${kept} IS NULL THEN NOT (${typing.isNull}) END AS _invalid_${index}`];
     if (field.type !== 'string')
       faults.push({ when: `_invalid_${index}`, reason: `${field.name} is not a valid ${field.type}` });
     if (currencies.length > 0) {
@@ -120,7 +130,7 @@ function typedSql(
       faults,
       raw: `${cell ? name(cell.column) : literal(null, 'string')} AS ${raw}`,
       typed: `${typing.value} AS ${value}`,
-      final: `${fallback === null ? value : `coalesce(${value}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
+      final: `${fallback === null ? kept : `coalesce(${kept}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
       rounded: typing.rounded
         ? ` + CASE WHEN ${value} IS NULL THEN 0 WHEN ${typing.rounded} THEN 1 ELSE 0 END`
         : '',

@@ -2,15 +2,15 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
 import { chunkBytes, firstBytes, writeChunks } from './bytes.ts';
+import { Expansion } from './expansion.ts';
 import { jsonForm } from './json/form.ts';
-import { readEvents, readJson } from './json/json.ts';
-import { enforceExpansion } from './limits.ts';
-import { readParquet } from './parquet.ts';
+import { readEvents, readJsonFile } from './json/json.ts';
+import { readParquet } from './parquet/parquet.ts';
+import { withPartitionColumns } from './partition-columns.ts';
+import { type Part, readParts } from './parts.ts';
 import { FileRefusedError, type FileTable, type ReadContext, refusalIfUnpackingFailed } from './reading.ts';
 import { readDelimited } from './text/delimited.ts';
 import { asUtf8 } from './text/encoding.ts';
-
-type Dropped = { path: string; name: string };
 
 /** What a file is, by how it begins. */
 const unreadable: [RegExp, string][] = [
@@ -23,21 +23,45 @@ const unreadable: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)[\s>]/i, 'XML or HTML'],
 ];
 
+/** How far unpacking has gone. */
+interface Unpacking {
+  expansion: Expansion;
+  isInZip: boolean;
+}
+
 /** Hands the file to the reader for its format, which its content decides before its name does. */
-export async function readTable(file: Dropped, context: ReadContext): Promise<FileTable> {
-  if ((await firstBytes(file.path, 2)).toString('hex') !== '1f8b') return readUnpacked(file, context);
-  const path = await writeChunks(context.scratch(), gunzipped(file.path, context));
-  const table = await readUnpacked({ path, name: file.name.replace(/\.gz(ip)?$/i, '') }, context);
+export async function readTable(file: Part, context: ReadContext): Promise<FileTable> {
+  const unpacking = {
+    expansion: new Expansion(context.limits, (await stat(file.path)).size),
+    isInZip: false,
+  };
+  return context.events ? readPacked(file, context, unpacking) : readPart(file, context, unpacking);
+}
+
+function readPart(file: Part, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+  return withPartitionColumns(file.name, context, (own) => readPacked(file, own, unpacking));
+}
+
+async function readPacked(file: Part, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+  if ((await firstBytes(file.path, 2)).toString('hex') !== '1f8b')
+    return readUnpacked(file, context, unpacking);
+  const path = await writeChunks(context.scratch(), gunzipped(file.path, unpacking.expansion));
+  const table = await readUnpacked({ path, name: file.name.replace(/\.gz(ip)?$/i, '') }, context, unpacking);
   return { ...table, readAs: table.readAs.toSpliced(1, 0, 'gzip') };
 }
 
-async function readUnpacked({ path, name }: Dropped, context: ReadContext): Promise<FileTable> {
+async function readUnpacked(
+  { path, name }: Part,
+  context: ReadContext,
+  unpacking: Unpacking,
+): Promise<FileTable> {
   if (context.events) return readEvents({ path, name }, context);
   const head = await firstBytes(path, 512);
   const magic = head.toString('hex', 0, 4);
   const start = head.toString('latin1');
-  if (start.startsWith('PAR1') && head.some((byte) => byte < 9)) return readParquet(path, context);
-  if (magic === '504b0304') return (await import('./xlsx/xlsx.ts')).readXlsx(path, context);
+  if (start.startsWith('PAR1') && head.some((byte) => byte < 9))
+    return readParquet(path, context, unpacking.expansion);
+  if (magic === '504b0304' || magic === '504b0506') return readZip({ path, name }, context, unpacking);
   if (magic === 'd0cf11e0') {
     throw new FileRefusedError(
       /\.xls[xm]$/i.test(name)
@@ -47,23 +71,37 @@ async function readUnpacked({ path, name }: Dropped, context: ReadContext): Prom
   }
   const [, kind] = unreadable.find(([pattern]) => pattern.test(start)) ?? [];
   if (kind)
-    throw new FileRefusedError(`The file is ${kind}. Drop CSV, JSON, Parquet or xlsx, plain or gzipped.`);
+    throw new FileRefusedError(
+      `The file is ${kind}. Drop CSV, JSON, Parquet or xlsx, plain, gzipped or in a zip archive.`,
+    );
 
   const text = await asUtf8(path, context);
   const form = await jsonForm(text, name);
-  return form ? readJson(text, form, context) : readDelimited(text, context);
+  return form ? readJsonFile(text, form, context) : readDelimited(text, context);
 }
 
-async function* gunzipped(path: string, { limits }: ReadContext): AsyncGenerator<Buffer> {
+async function readZip(
+  file: Part,
+  context: ReadContext,
+  { expansion, isInZip }: Unpacking,
+): Promise<FileTable> {
+  const members = await (await import('./zip.ts')).unzip(file, context, expansion);
+  if (!members) return (await import('./xlsx/xlsx.ts')).readXlsx(file.path, context);
+  if (isInZip) throw new FileRefusedError('The zip archive holds another. Drop the inner one.');
+  const table = await readParts(members, context, (part, own) =>
+    readPart(part, own, { expansion, isInZip: true }),
+  );
+  return { ...table, readAs: table.readAs.toSpliced(1, 0, 'zip') };
+}
+
+async function* gunzipped(path: string, expansion: Expansion): AsyncGenerator<Buffer> {
   const { size } = await stat(path);
   const source = createReadStream(path, { highWaterMark: chunkBytes });
   const gunzip = createGunzip({ chunkSize: Math.min(chunkBytes, 16 * size + 1024) });
   source.on('error', (error) => gunzip.destroy(error));
-  let unpacked = 0;
   try {
     for await (const chunk of source.pipe(gunzip)) {
-      unpacked += chunk.length;
-      enforceExpansion(limits, size, unpacked);
+      expansion.add(chunk.length);
       yield chunk;
     }
   } catch (error) {

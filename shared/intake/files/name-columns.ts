@@ -2,6 +2,7 @@ import { sameName } from '../../base/columns.ts';
 import { listedInQuotes } from '../../base/wording.ts';
 import { digestField } from '../../catalog/payload.ts';
 import { bestHeaders } from './headers.ts';
+import { aliasHints, missingWarning } from './missing-columns.ts';
 import {
   type FileColumn,
   FileRefusedError,
@@ -41,7 +42,8 @@ export function requireColumns(headers: string[], { spec, events }: ReadContext)
   if (lacking.length > 0) {
     throw new FileRefusedError(
       `The file has no column for ${listedInQuotes(lacking)}. It has ${listedInQuotes(headers)}. ` +
-        "If one of these is meant, add it to the field's aliases.",
+        (aliasHints(lacking, headers, matches).join(' ') ||
+          "If one of these is meant, add it to the field's aliases."),
     );
   }
   return matches;
@@ -63,8 +65,15 @@ export function nameColumns(columns: FileTable['columns'], context: ReadContext)
     return { header, column: known.get(name.toLowerCase()) ?? name, ...(type && { type }) };
   });
 
-  const missing = spec.fields.map(({ name }) => name).filter((name) => !matches.has(name));
-  if (missing.length > 0 && !events) warnings.push(`The file has no column for ${listedInQuotes(missing)}.`);
+  const missing = spec.fields.filter(({ name }) => !matches.has(name));
+  if (missing.length > 0 && !events)
+    warnings.push(
+      missingWarning(
+        missing,
+        columns.map(({ header }) => header),
+        matches,
+      ),
+    );
   const extra = named.filter(({ column }, index) => !fieldAt.has(index) && column !== digestField.name);
   if (extra.length > 0 && spec.fields.length > 0) {
     const names = listedInQuotes(extra.map(({ header, column }) => header.trim() || column));

@@ -9,7 +9,7 @@ import {
   twoMonths,
   type YearLastOrder,
 } from '../../base/date-spellings.ts';
-import { text } from '../../base/quote.ts';
+import { literal, text } from '../../base/quote.ts';
 import { anyOf, type Branch, extract, firstOf, matches, replaceAll } from '../../base/sql-patterns.ts';
 import { type Months, withEnglishMonths } from './month-names.ts';
 
@@ -67,9 +67,7 @@ function normalized(
 ): { spelled: string; order?: YearLastOrder | undefined } {
   const lower = `lower(${cell})`;
   // As in "13 de enero de 2025" and "1er janvier 2025".
-  const spelled = months
-    ? withEnglishMonths(replaceAll(lower, '(1)(?:er|º) | del? ', '$1 '), months)
-    : lower;
+  const spelled = months ? withEnglishMonths(replaceAll(lower, '(1)(?:er|º) | del? ', '$1 '), months) : lower;
   if (order !== 'ymd') return { spelled, order };
   const mark = '(?:[-/]|[.] ?)';
   const withCentury = (sql: string, years: string, century: string): string =>
@@ -168,4 +166,11 @@ function offsetMinutes(spelled: string): string {
     `coalesce(TRY_CAST(${extract(spelled, `${inTime}[^-+]*${pattern}`)} AS INTEGER), 0)`;
   const size = `60 * ${part(String.raw`[-+](\d\d?)`)} + ${part(String.raw`[-+](?:\d\d:?|\d:)(\d\d)`)}`;
   return `${firstOf([[matches(spelled, `(?s).*${inTime}.*-.*`), '-1']], '1')} * (${size})`;
+}
+
+/** SQL: a date or timestamp is in the years 1 to 9999, which are all that other readers of Delta tables take. */
+export function isInYearRange(value: string, type: 'date' | 'timestamp'): string {
+  const [first, last] =
+    type === 'date' ? ['0001-01-01', '9999-12-31'] : ['0001-01-01T00:00:00Z', '9999-12-31T23:59:59.999999Z'];
+  return `${value} BETWEEN ${literal(first, type)} AND ${literal(last, type)}`;
 }

@@ -4,9 +4,9 @@ import { text } from '../../../shared/base/quote.ts';
 import { duckdb } from '../../support/duckdb.ts';
 import { read, refusal } from './reader.ts';
 
-async function parquetOf(query: string): Promise<Buffer> {
+async function parquetOf(query: string, options = ''): Promise<Buffer> {
   const path = duckdb.scratchPath();
-  await duckdb.run(`COPY (${query}) TO ${text(path)} (FORMAT parquet)`);
+  await duckdb.run(`COPY (${query}) TO ${text(path)} (FORMAT parquet${options})`);
   return readFile(path);
 }
 
@@ -20,7 +20,15 @@ test.each([
   ["TIMESTAMPTZ '2025-01-31 10:30:00.0009+01'", '2025-01-31T09:30:00.000900Z', 'timestamp'],
   ["TIMESTAMPTZ '2025-01-31 09:30:00.5Z'", '2025-01-31T09:30:00.500Z', 'timestamp'],
   ["TIMESTAMP '2025-01-31 09:30:00'", '2025-01-31T09:30:00', undefined],
-  ["encode('é')", 'é', undefined],
+  ["encode('é ')", 'c3a920', undefined],
+  ["{'a \"b': ['\\x01'::BLOB], m: MAP {'\\xFF'::BLOB: 1}}", '{"a \\"b":["01"],"m":{"ff":1}}', undefined],
+  ["TIMESTAMP_NS '2025-01-31 09:30:00.999999999'", '2025-01-31T09:30:00.999999999', undefined],
+  ["TIMESTAMP_NS '2025-01-31 09:30:00.5'", '2025-01-31T09:30:00.500', undefined],
+  ["TIME '09:30:00.5'", '09:30:00.5', undefined],
+  ["INTERVAL '14 months 2 days 3700.5 seconds'", 'P14M2DT3700.5S', undefined],
+  ["'00000000-0000-0000-0000-00000000000A'::UUID", '00000000-0000-0000-0000-00000000000a', undefined],
+  ['{a: 1}::VARIANT', '{"a":1}', undefined],
+  ["'POINT(1 2)'::GEOMETRY", 'POINT (1 2)', undefined],
   ["{x: [12345678901234567890.12], y: 'a'}", '{"x":[12345678901234567890.12],"y":"a"}', undefined],
   ["MAP {'k': 1}", '{"k":1}', undefined],
 ])('%s is %j', async (value, cell, type) => {
@@ -34,6 +42,7 @@ test("the file's own _line is just another column", async () => {
   expect(names).toEqual(['a', 'line']);
   expect(lines).toEqual([
     [1, 'x', '9'],
+    [2, null, null],
     [3, 'y', '9'],
   ]);
 });
@@ -53,4 +62,33 @@ test('rows keep their numbers across row groups', async () => {
   );
   const { lines } = await read(await readFile(path), ['n']);
   expect(lines.filter(([line, n]) => line === Number(n))).toHaveLength(9000);
+});
+
+test('binary is refused for a number, and warned of where it looks like text', async () => {
+  const file = await parquetOf("SELECT encode('12') AS a");
+  expect(await refusal(file, [{ name: 'a', type: 'long' }])).toContain('"a" is binary');
+  expect((await read(file, ['a'])).warnings.join()).toContain('looks like text');
+  expect((await read(await parquetOf("SELECT '\\x00\\x01'::BLOB AS a"), ['a'])).warnings).toEqual([]);
+});
+
+test("Spark's footer says what an integer or bare bytes mean, and which calendar dates are in", async () => {
+  const types = { a: 'interval day to second', b: 'interval year to month', c: 'string', d: 'date' };
+  const schema = JSON.stringify({ fields: Object.entries(types).map(([name, type]) => ({ name, type })) });
+  const file = await parquetOf(
+    `FROM (VALUES (-100500000::BIGINT, 14, encode('é'), DATE '1582-10-15'), (10000000, -1, NULL, DATE '1000-01-06')) AS t(a, b, c, d)`,
+    `, KV_METADATA {'org.apache.spark.sql.parquet.row.metadata': ${text(schema)}, 'org.apache.spark.version': '2.4.8'}`,
+  );
+  expect((await read(file)).lines).toEqual([
+    [1, '-PT100.5S', 'P14M', 'é', '1582-10-15'],
+    [2, 'PT10S', '-P1M', null, '1000-01-06', expect.stringContaining('legacy calendar'), null],
+  ]);
+});
+
+test('the limits hold for what a dictionary unfolds to', async () => {
+  const file = await parquetOf("SELECT [repeat('x', 3000)] AS a, repeat('y', 3000) AS b FROM range(1000)");
+  expect(await refusal(file, [], { limits: { rowBytes: 5999 } })).toContain('row length limit');
+  expect(await refusal(file, [], { limits: { freeExpansionBytes: 2 ** 20, expansion: 100 } })).toContain(
+    'expansion limit',
+  );
+  expect((await read(file, [], { limits: { rowBytes: 6000 } })).rows).toBe(1000);
 });

@@ -14,9 +14,26 @@ export async function jsonForm(file: Utf8File, name: string): Promise<JsonForm |
     return 'array';
   }
   if (/^\{[ \t]*[\r\n]\s*"/.test(head)) return 'objects';
-  if (/^\{\s*("([^"\\]|\\.)*"\s*:|\}\s*([\r\n]|$))/.test(head)) {
-    const endsOpen = /[,[{]\s*$/.test(lines[0] ?? '') && lines.length > 1;
-    return endsOpen && !hasObjectLine ? 'objects' : 'lines';
-  }
+  if (/^\{\s*("([^"\\]|\\.)*"\s*:|\}\s*([\r\n]|$))/.test(head)) return spansLines(head) ? 'objects' : 'lines';
   return isNamedJson && hasObjectLine ? 'lines' : undefined;
+}
+
+/** Whether the first object goes on over a line break. A first line that was cut short is followed by no valid rest. */
+function spansLines(head: string): boolean {
+  const open: string[] = [];
+  let [previous, hasBreak, spans] = ['', false, false];
+  for (const [token] of head.matchAll(/"(?:[^"\\\r\n]|\\.)*"?|[[\]{},:\r\n]|[^\s"[\]{},:]+/g)) {
+    if (token === '\n' || token === '\r') {
+      hasBreak = true;
+      continue;
+    }
+    const startsValue = !/^[\]},:]/.test(token);
+    const wantsKey = open.at(-1) === '{' && (previous === ',' || previous === '{');
+    if (startsValue && (/^[^[{,:]/.test(previous) || (wantsKey && token[0] !== '"'))) return false;
+    spans ||= hasBreak;
+    if (token === '{' || token === '[') open.push(token);
+    if ((token === '}' || token === ']') && open.pop() && open.length === 0) break;
+    previous = token;
+  }
+  return spans;
 }

@@ -2,22 +2,59 @@ import { isUtf8 } from 'node:buffer';
 import { EventCells } from '../../events/event-cells.ts';
 import { firstBytes } from '../bytes.ts';
 import { enforce } from '../limits.ts';
+import { requireColumns } from '../name-columns.ts';
 import { FileRefusedError, type FileTable, type ReadContext } from '../reading.ts';
 import { fromByteText } from '../text/byte-text.ts';
 import { asUtf8, type Utf8File } from '../text/encoding.ts';
 import { type TypedRow, TypedRows } from '../typed-rows.ts';
+import { recordsAt } from './envelope.ts';
+import { findRecords } from './find-records.ts';
 import { type JsonForm, jsonForm } from './form.ts';
 import { KeyColumns } from './key-columns.ts';
 import { membersOf } from './members.ts';
-import { type JsonText, MalformedJson, splitLines, splitValues } from './split.ts';
+import { type JsonText, jsonChunks, MalformedJson, splitLines, splitValues } from './split.ts';
 
 const formNames = { lines: 'JSON Lines', array: 'JSON array', objects: 'JSON objects' };
 
-export async function readJson(file: Utf8File, form: JsonForm, context: ReadContext): Promise<FileTable> {
+/** Reads a file's records, from within their envelope if they have one. */
+export async function readJsonFile(file: Utf8File, form: JsonForm, context: ReadContext): Promise<FileTable> {
+  const { config, onDetect } = context.spec;
+  if (config.records !== undefined) return readJson(file, form, context, config.records);
+  const found = form === 'array' ? undefined : await findRecords(file, context);
+  if (!found) return readJson(file, form, context);
+  onDetect?.({ records: found.path });
+  if (found.isSure || onDetect) return readJson(file, form, context, found.path);
+
+  const hint = `If the rows are the records in "${found.path}", set records: ${found.path} in the source's config.`;
+  try {
+    const table = await readJson(file, form, context);
+    requireColumns(
+      table.columns.map(({ header }) => header),
+      context,
+    );
+    context.warnings.push(`The whole JSON document is read as one row. ${hint}`);
+    return table;
+  } catch (error) {
+    if (error instanceof FileRefusedError) error.message += ` ${hint}`;
+    throw error;
+  }
+}
+
+async function readJson(
+  file: Utf8File,
+  form: JsonForm,
+  context: ReadContext,
+  path?: string,
+): Promise<FileTable> {
   const { limits, spec, events } = context;
   const keys = new KeyColumns(context);
   const staged = new TypedRows(context);
-  const records = form === 'lines' ? splitLines(file, limits) : splitValues(file, form === 'array', limits);
+  const records =
+    path !== undefined
+      ? splitValues(recordsAt(path, jsonChunks(file), limits), true, limits)
+      : form === 'lines'
+        ? splitLines(file, limits)
+        : splitValues(jsonChunks(file), form === 'array', limits);
   const eventCells = events ? new EventCells(spec.fields, keys) : undefined;
   await staged.write(rowsOf(records, (record) => rowOf(record, keys, context, eventCells)));
   if (keys.headers.length === 0 && staged.rows > 0 && !events) {
@@ -25,7 +62,8 @@ export async function readJson(file: Utf8File, form: JsonForm, context: ReadCont
   }
   // With no record, no key can be said to be missing.
   const headers = staged.rows === 0 ? spec.fields.map(({ name }) => name) : keys.headers;
-  return { ...staged.table(headers), skipped: 0, readAs: [formNames[form], file.encoding] };
+  const format = path === undefined ? formNames[form] : `JSON records in "${path}"`;
+  return { ...staged.table(headers), skipped: 0, readAs: [format, file.encoding] };
 }
 
 /** Nobody can fix a batch of events and drop it again, so what is wrong with one costs only that one. */

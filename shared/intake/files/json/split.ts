@@ -11,6 +11,10 @@ export interface JsonText {
 
 export class MalformedJson extends FileRefusedError {}
 
+export function jsonChunks({ path, start }: Utf8File): AsyncIterable<Buffer> {
+  return chunksOf(path, start, chunkBytes / 8);
+}
+
 export async function* splitLines(file: Utf8File, limits: Limits): AsyncGenerator<JsonText[]> {
   let line = 0;
   let held = '';
@@ -18,7 +22,7 @@ export async function* splitLines(file: Utf8File, limits: Limits): AsyncGenerato
     enforce(limits, 'rowBytes', bytes.length);
     return { line: ++line, bytes };
   };
-  for await (const chunk of chunksOf(file.path, file.start, chunkBytes / 8)) {
+  for await (const chunk of jsonChunks(file)) {
     // A CR alone is white space to JSON, so it ends a line only between two objects.
     const lines = (held + chunk.toString('latin1')).split(/\r?\n|\r(?=\{)(?<=\}\r+)/);
     held = lines.pop() ?? '';
@@ -30,7 +34,7 @@ export async function* splitLines(file: Utf8File, limits: Limits): AsyncGenerato
 
 /** The elements of one array, or objects that follow one another. Neither need fit in memory. */
 export async function* splitValues(
-  file: Utf8File,
+  chunks: AsyncIterable<Buffer>,
   inArray: boolean,
   limits: Limits,
 ): AsyncGenerator<JsonText[]> {
@@ -40,7 +44,7 @@ export async function* splitValues(
   const malformed = (what: string): MalformedJson =>
     new MalformedJson(`The JSON ${what} after record ${line}, so rows may be missing. Drop it again, whole.`);
 
-  for await (const chunk of chunksOf(file.path, file.start, chunkBytes / 8)) {
+  for await (const chunk of chunks) {
     const records: JsonText[] = [];
     let start = 0;
     const take = (end: number): void => {

@@ -104,3 +104,12 @@ test('rows that become one key in the repeated hour are reported, within a file 
   );
   expect(await warningsOf('c.csv', '02:00')).toContain('first c.csv line 2');
 });
+
+test('a time that its zone or offset moves beyond the years 1 to 9999 is quarantined', async () => {
+  const more = { config: { timezone: 'America/Chicago' } };
+  const project = new TestProject({ 'sources/t.yaml': source('t', 'at:timestamp', more) });
+  await project.drop('t', 'a.csv', 'at\n9999-12-31 23:59:59\n0001-01-01 00:00+01\n9999-12-31 23:59:59Z\n');
+  await project.mustRun();
+  expect(await project.lines('SELECT _line FROM silver.t')).toEqual(['4']);
+  expect(await project.lines('SELECT count(*) FROM quarantine.t')).toEqual(['2']);
+});

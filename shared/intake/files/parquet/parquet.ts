@@ -1,0 +1,135 @@
+import { findColumn } from '../../../base/columns.ts';
+import { text } from '../../../base/quote.ts';
+import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
+import { QueryError } from '../../../engine/engine.ts';
+import type { Expansion } from '../expansion.ts';
+import { matchHeaders } from '../headers.ts';
+import { enforce } from '../limits.ts';
+import { FileRefusedError, type FileTable, type ReadContext, refusalIfUnpackingFailed } from '../reading.ts';
+import { type Ask, type Footer, readFooter } from './footer.ts';
+import { hasLegacyCalendar, rangeIndexes } from './meanings.ts';
+import { spell } from './spellings.ts';
+import { type Leaf, sumLeaves } from './stored-type.ts';
+
+export async function readParquet(
+  path: string,
+  context: ReadContext,
+  expansion: Expansion,
+): Promise<FileTable> {
+  const explain = (error: unknown): unknown => explained(error, path);
+  const ask: Ask = (sql) => context.duckdb.all(sql).catch((error) => Promise.reject(explain(error)));
+  const footer = await readFooter(path, ask, context.limits);
+  const from = `FROM ${parquetRelation(path)} AS stored(${footer.columns.map((_, at) => `c${at}`)})`;
+  await enforceSize(footer, from, ask, context, expansion);
+  await checkBinary(footer, from, ask, context);
+
+  const stored = footer.columns.map((column, at) => ({ header: column.header, ...spell(`c${at}`, column) }));
+  const indexes = rangeIndexes(footer.entries)
+    // A writer may pass on the footer of a table of which it wrote only a part.
+    .filter(({ start, stop, step }) => Math.ceil((stop - start) / step) === footer.rows)
+    .filter(({ name }) => !stored.some(({ header }) => header === name))
+    .map(({ name, start, step }) => ({
+      header: name,
+      sql: `${start} + ${step} * (_line - 1)`,
+      type: 'long' as const,
+    }));
+  const cells = stored.map(({ sql }, at) => `${sql} AS v${at}`);
+  return {
+    from: `(SELECT ${cells}, row_number() OVER () AS _line, ${calendarError(footer)} AS _error, NULL AS _extra ${from})`,
+    columns: [...stored.map((column, at) => ({ ...column, sql: `v${at}` })), ...indexes].map(
+      (column, position) => ({ ...column, position }),
+    ),
+    rows: footer.rows,
+    skipped: 0,
+    readAs: ['Parquet'],
+    explain,
+  };
+}
+
+function explained(error: unknown, path: string): unknown {
+  if (!(error instanceof QueryError || /Thrift|TProtocol/.test(String(error)))) return error;
+  const [message = ''] = (error as Error).message.replaceAll(path, 'it').split('\n');
+  return /Could not convert|out of range|Unsupported converted type|only supported|Failure in decode/i.test(
+    message,
+  )
+    ? new FileRefusedError(
+        `The Parquet file holds a type or a value that Millrace does not support (${message}).`,
+      )
+    : refusalIfUnpackingFailed('Parquet file', message);
+}
+
+/** Parquet stores a repeated value once by design, so only the bytes of a row beyond these count as expansion. */
+const FREE_ROW_BYTES = 1024;
+
+/** The footer bounds what the pages hold. What a dictionary unfolds to must be measured, unless it is surely small. */
+async function enforceSize(
+  footer: Footer,
+  from: string,
+  ask: Ask,
+  { limits }: ReadContext,
+  expansion: Expansion,
+): Promise<void> {
+  expansion.addStreamed(Math.max(footer.pageBytes, footer.rows / 8));
+  const bytes = (value: string, { name }: Leaf): string | undefined =>
+    name === 'BLOB'
+      ? `octet_length(${value})`
+      : /^(VARCHAR|JSON)$/.test(name)
+        ? `strlen(${value})`
+        : undefined;
+  const sizes = footer.columns.flatMap(({ type }, at) => sumLeaves(`c${at}`, type, bytes));
+  if (sizes.length === 0 || footer.mostTextBytes <= Math.min(limits.rowBytes, limits.freeExpansionBytes))
+    return;
+  const [found = {}] = await ask(`
+    SELECT max(bytes) AS longest, sum(greatest(bytes - ${FREE_ROW_BYTES}, 0)) AS beyond
+    FROM (SELECT ${balancedSum(sizes.map((size) => `coalesce(${size}, 0)`))} AS bytes ${from})`);
+  enforce(limits, 'rowBytes', Number(found.longest));
+  expansion.addStreamed(Number(found.beyond));
+}
+
+/** A chain of two thousand additions is deeper than DuckDB allows an expression to be. */
+function balancedSum(terms: string[]): string {
+  if (terms.length < 2) return terms[0] ?? '0';
+  const half = terms.length >> 1;
+  return `(${balancedSum(terms.slice(0, half))} + ${balancedSum(terms.slice(half))})`;
+}
+
+/** Binary is kept as hex, which a number field would misread: the bytes of "12" are 3132. */
+async function checkBinary(
+  { columns }: Footer,
+  from: string,
+  ask: Ask,
+  { spec, warnings }: ReadContext,
+): Promise<void> {
+  const matches = matchHeaders(
+    columns.map(({ header }) => header),
+    spec.fields,
+  );
+  for (const [at, { header, type, meanings }] of columns.entries()) {
+    if (type.kind !== 'leaf' || type.name !== 'BLOB' || meanings[0]?.kind === 'text') continue;
+    const field = findColumn(spec.fields, [...matches].find(([, index]) => index === at)?.[0] ?? '');
+    if (field && field.type !== 'string')
+      throw new FileRefusedError(
+        `The column "${header}" is binary, which only a string field can hold. ${field.name} is a ${field.type}.`,
+      );
+    const [sample] = await ask(String.raw`
+      SELECT bool_and(coalesce(regexp_full_match(try(decode(c${at})), '[\PC\s]*'), FALSE)) AS is_text
+      FROM (SELECT c${at} ${from} WHERE octet_length(c${at}) > 0 LIMIT 100)`);
+    if (sample?.is_text === true)
+      warnings.push(
+        `The column "${header}" is binary, so it is kept as hex, though it looks like text. Write it as a string if it is.`,
+      );
+  }
+}
+
+/** SQL for the `_error` of a row whose date would be days off. */
+function calendarError({ columns, entries }: Footer): string {
+  const isEarly = (value: string, { name }: Leaf): string | undefined =>
+    /^(DATE|TIMESTAMP)/.test(name)
+      ? `CAST(CAST(${value} AS DATE) < DATE '1582-10-15' AS INTEGER)`
+      : undefined;
+  const early = hasLegacyCalendar(entries)
+    ? columns.flatMap(({ type }, at) => sumLeaves(`c${at}`, type, isEarly))
+    : [];
+  if (early.length === 0) return 'NULL';
+  return `CASE WHEN greatest(${early}) > 0 THEN ${text("has a date before 1582 in Spark's legacy calendar")} END`;
+}
