@@ -63,6 +63,11 @@ export const checkSchema = z.discriminatedUnion('type', [
       .min(0)
       .max(1)
       .describe("The greatest share of one delivery's rows that may be quarantined"),
+    except: oneOrMore
+      .optional()
+      .describe(
+        'Checks, by name or type, whose rows do not count: references, if rows may wait for their master data',
+      ),
     ...common,
   }),
   z.strictObject({
@@ -80,4 +85,8 @@ export type Check = WrittenCheck & { on_fail: 'warn' | 'quarantine' | 'fail'; pl
 /** A row check judges each row by itself; the others judge the table. */
 export function isRowCheck({ type }: WrittenCheck): boolean {
   return !['unique', 'row_count', 'quarantine_rate', 'freshness'].includes(type);
+}
+
+export function isNamedBy(namesOrTypes: string[], { name, type }: WrittenCheck): boolean {
+  return namesOrTypes.some((each) => each === name || each === type);
 }

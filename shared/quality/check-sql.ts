@@ -33,6 +33,11 @@ export function checkLabel(check: Check): string {
   }
 }
 
+/** The `_reason` of a row that breaks a check. */
+export function failedCheck(check: Check): string {
+  return `failed check: ${checkLabel(check)}`;
+}
+
 function percentage(share: number): string {
   return `${Number((100 * share).toPrecision(10))}%`;
 }

@@ -1,9 +1,12 @@
 import { nested, sameValues, text } from '../base/quote.ts';
+import { anyOf, exactly, matches } from '../base/sql-patterns.ts';
 import { counted, grouped } from '../base/wording.ts';
+import { isNamedBy } from '../catalog/check.ts';
 import type { Source } from '../catalog/source.ts';
 import type { Engine, Query } from '../engine/engine.ts';
 import type { Delivery } from '../lake/ledger.ts';
 import { nonDataRows } from '../lake/non-data-rows.ts';
+import { failedCheck } from './check-sql.ts';
 import { type CheckResult, resultOf } from './run-checks.ts';
 
 interface Quarantine {
@@ -34,11 +37,18 @@ export async function checkQuarantineRate(
   );
   const countsOf = new Map(counts.map(([number, ...found]) => [Number(number), found.map(Number)]));
 
-  const excess = async (delivery: Delivery, max: number): Promise<string | undefined> => {
+  const excess = async (
+    delivery: Delivery,
+    { max, except = [] }: (typeof checks)[number],
+  ): Promise<string | undefined> => {
     const [all = 0, rejected = 0] = countsOf.get(delivery.number) ?? [];
     const dataRows = delivery.rows - (all - rejected);
     if (rejected === 0 || rejected / dataRows <= max) return undefined;
-    const own = `SELECT * FROM ${nested(keyed?.typed ?? rows)} WHERE _delivery = ${delivery.number} AND ${isData}`;
+    const excused = source.checks
+      .filter((check) => isNamedBy(except, check))
+      .map((check) => exactly(failedCheck(check)));
+    const isExcused = excused.length > 0 ? matches('_reason', `(?:${anyOf(...excused)}(?:; )?)+`) : 'FALSE';
+    const own = `SELECT * FROM ${nested(keyed?.typed ?? rows)} WHERE _delivery = ${delivery.number} AND ${isData} AND NOT ${isExcused}`;
     const corrected =
       keyed &&
       `ANTI JOIN (SELECT * FROM ${nested(keyed.accepted)} WHERE _delivery > ${delivery.number}) AS later
@@ -56,8 +66,7 @@ export async function checkQuarantineRate(
   for (const check of checks) {
     let found: string | undefined;
     for (const delivery of deliveries) {
-      if (check.on_fail !== 'warn' || delivery.number > warnAfter)
-        found ??= await excess(delivery, check.max);
+      if (check.on_fail !== 'warn' || delivery.number > warnAfter) found ??= await excess(delivery, check);
     }
     results.push(resultOf(check, found));
   }

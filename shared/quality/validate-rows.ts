@@ -6,7 +6,7 @@ import { matchHeaders } from '../intake/files/headers.ts';
 import { type Delivery, deliveryFilter } from '../lake/ledger.ts';
 import { nonDataRows } from '../lake/non-data-rows.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
-import { checkLabel, ROW_ALIAS, violation } from './check-sql.ts';
+import { failedCheck, ROW_ALIAS, violation } from './check-sql.ts';
 import { withExpressionFields } from './expression-fields.ts';
 import { contradictsCurrency, currencyFieldsOf } from './typing/currencies.ts';
 import { isInYearRange } from './typing/dates.ts';
@@ -41,7 +41,7 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
   );
   const broken = checks.map((check, index) => ({
     when: `_breaks_${index}`,
-    reason: `failed check: ${checkLabel(check)}`,
+    reason: failedCheck(check),
   }));
   const lacksKey = source.key.map((key) => `${name(key)} IS NULL`);
   return `

@@ -37,3 +37,16 @@ test('a job cannot have the check', async () => {
   });
   await expect(project.run()).rejects.toThrow("only a source's rows can be quarantined");
 });
+
+test('rows that break only the checks in `except` do not count', async () => {
+  const quality_checks = [
+    { type: 'quarantine_rate', max: 0, except: 'known' },
+    { type: 'accepted_values', name: 'known', field: 'id', values: ['a'] },
+    { type: 'range', field: 'n', min: 0 },
+  ];
+  const project = new TestProject({
+    'sources/sales.yaml': source('sales', 'id:string n:long', { quality_checks }),
+  });
+  await project.drop('sales', 'a.csv', 'id,n\nb,1\nc,-1\n');
+  expect((await project.run()).problems.join()).toContain('has 1 of 2 rows in quarantine, such as line 3');
+});

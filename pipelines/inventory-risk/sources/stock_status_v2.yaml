@@ -35,6 +35,7 @@ fields:
     }
   - { name: production_lead_time, type: double, description: In weeks }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
   - { type: row_count, min: 1 }
   - { type: not_null, field: product_id, on_fail: fail }
   - { type: not_null, field: location_id, on_fail: fail }

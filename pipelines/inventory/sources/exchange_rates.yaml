@@ -8,6 +8,7 @@ fields:
   - { name: rate_date, type: date, required: true }
   - { name: rate, type: "decimal(20,10)", required: true }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
   - { type: custom, name: rate is above 0, condition: rate > 0 }
   - { type: range, field: rate_date, min: 1990-01-01, max: 2100-12-31 }
 silver:

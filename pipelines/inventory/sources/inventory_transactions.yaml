@@ -8,10 +8,12 @@ fields:
   - { name: product_id, type: string, required: true }
   - { name: warehouse_id, type: string, required: true }
   - { name: transaction_type, type: string, required: true, case: upper }
-  - { name: quantity, type: "decimal(12,2)", default: 0 }
-  - { name: value_amount, type: "decimal(15,2)", default: 0 }
+  - { name: quantity, type: "decimal(12,2)", required: true, default: 0 }
+  # Some currencies have three places, and a value is rounded to cents only once, after it is converted.
+  - { name: value_amount, type: "decimal(17,4)", required: true, default: 0 }
   - { name: currency, type: string, case: upper, description: Empty for the base currency }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75, except: [references, currency has a rate on or before the day] }
   - { type: accepted_values, field: transaction_type, values: [IN, OUT] }
   - { type: range, field: quantity, min: 0 }
   - { type: range, field: value_amount, min: 0 }

@@ -6,6 +6,8 @@ fields:
   - { name: product_id, type: string, required: true }
   - { name: product_name, type: string, default: Unknown }
   - { name: category, type: string, case: upper, default: Unknown }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver:
   table: si_products
   key: [product_id]

@@ -7,6 +7,7 @@ fields:
   - { name: product_id, type: string, required: true }
   - { name: order_date, type: date }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75, except: references }
   - { type: range, field: order_date, min: 1990-01-01, max: 2100-12-31 }
   - { type: references, field: product_id, table: silver.si_products }
 silver:

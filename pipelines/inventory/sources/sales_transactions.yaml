@@ -9,9 +9,10 @@ fields:
   - { name: customer_id, type: string, required: true }
   - { name: product_id, type: string, required: true }
   - { name: warehouse_id, type: string, required: true }
-  - { name: quantity_sold, type: "decimal(12,2)", default: 0 }
-  - { name: revenue_amount, type: "decimal(15,2)", default: 0 }
+  - { name: quantity_sold, type: "decimal(12,2)", required: true, default: 0 }
+  - { name: revenue_amount, type: "decimal(15,2)", required: true, default: 0 }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75, except: references }
   - { type: range, field: quantity_sold, min: 0 }
   - { type: range, field: revenue_amount, min: 0 }
   - { type: range, field: sale_date, min: 1990-01-01, max: 2100-12-31 }

@@ -8,6 +8,7 @@ fields:
   - { name: region, type: string, case: upper, default: Unknown }
   - { name: capacity, type: integer }
 quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
   - { type: range, field: capacity, min: 0 }
 silver:
   table: si_warehouses

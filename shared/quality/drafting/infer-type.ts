@@ -28,7 +28,7 @@ export function inferType(
   const best = (...ways: CandidateType[]): Profile['trials'][CandidateType] =>
     ways.map((way) => trials[way]).reduce((a, b) => (b.fits > a.fits ? b : a));
   const numbers = decimal ? best(decimal) : best('.', ',');
-  const dates = dateOrder ? best(dateOrder) : best('dmy', 'mdy');
+  const dates = dateOrder ? best(dateOrder) : best('dmy', 'mdy', 'ymd');
   const isNumber = numbers.fits === values;
 
   // A column of nothing but N or F may as well be North or Female.

@@ -3,6 +3,7 @@ import { name } from '../../base/quote.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import type { Conventions } from '../typing/conventions.ts';
+import { findMonths } from '../typing/month-names.ts';
 import { meansNull } from '../typing/nulls.ts';
 import { typedValue } from '../typing/typed-value.ts';
 
@@ -12,6 +13,7 @@ const trials = {
   ',': ['double', { decimal: ',' }],
   dmy: ['date', { dateOrder: 'dmy' }],
   mdy: ['date', { dateOrder: 'mdy' }],
+  ymd: ['date', { dateOrder: 'ymd' }],
   boolean: ['boolean', {}],
 } satisfies Record<string, [ColumnType, Conventions]>;
 
@@ -49,10 +51,11 @@ export async function profileColumns(
   columns: string[],
   config: FileConfig,
 ): Promise<Profile[]> {
+  const months = await findMonths(duckdb, `FROM ${from} WHERE _error IS NULL`, columns.map(name));
   const tried = Object.entries(trials).map(([trial, [type, conventions]]) => {
     const field = { name: 'cell', type, required: false, aliases: [] };
     const worthTrying = type === 'boolean' ? 'length(cell) < 9' : String.raw`regexp_matches(cell, '\d')`;
-    const { value } = typedValue('cell', field, { config, conventions });
+    const { value } = typedValue('cell', field, { config, conventions: { ...conventions, months } });
     return `CASE WHEN ${worthTrying} THEN (${value}) IS NOT NULL ELSE FALSE END AS ${name(`reads ${trial}`)}`;
   });
   const counts = Object.keys(trials).map((trial) => {

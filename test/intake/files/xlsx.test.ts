@@ -120,7 +120,7 @@ test('other kinds of workbook, and damaged ones, are refused by name', async () 
   const compound = Buffer.from('d0cf11e0a1b11ae1', 'hex');
   expect(await refusal(compound, [], { name: 'a.xls' })).toMatch(/\.xls workbook/);
   expect(await refusal(compound, [], { name: 'a.xlsx' })).toMatch(/encrypted/);
-  expect(await refusal(zip({ 'a.csv': 'a\n1' }))).toMatch(/zip archive/);
+  expect(await refusal(zip({ mimetype: 'ods', 'content.xml': '<a/>' }))).toMatch(/zip archive/);
   expect(await refusal(workbook({ S: [['a']] }).subarray(0, -30))).toMatch(/cut short or damaged/);
   expect(await refusal(workbook({ S: [['a'], [{ xml: '><v>1' }]] }))).toMatch(/damaged/);
   expect(await refusal(workbook({ S: [] }))).toMatch(/no header/);

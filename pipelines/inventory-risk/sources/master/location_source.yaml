@@ -14,5 +14,7 @@ fields:
       aliases: [transporatation_lead_time],
       description: In weeks,
     }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver:
   mode: snapshot

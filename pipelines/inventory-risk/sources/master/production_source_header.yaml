@@ -9,5 +9,7 @@ fields:
   - { name: product_id, type: string }
   - { name: location_id, type: string }
   - { name: production_lead_time, type: double, description: In weeks }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver:
   mode: snapshot

@@ -11,4 +11,6 @@ fields:
   - { name: customer_ble_id, type: string }
   - { name: zone, type: string }
   - { name: customer_id, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_ble_pings_batch }

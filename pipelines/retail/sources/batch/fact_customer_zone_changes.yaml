@@ -9,4 +9,6 @@ fields:
   - { name: customer_ble_id, type: string }
   - { name: from_zone, type: string }
   - { name: to_zone, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_customer_zone_changes_batch }

@@ -11,4 +11,6 @@ fields:
   - { name: txn_type, type: string }
   - { name: source, type: string }
   - { name: balance, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_dc_inventory_txn_batch }

@@ -10,4 +10,6 @@ fields:
   - { name: zone, type: string }
   - { name: dwell_seconds, type: long }
   - { name: count, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_foot_traffic_batch }

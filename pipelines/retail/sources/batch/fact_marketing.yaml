@@ -14,4 +14,6 @@ fields:
   - { name: cost_cents, type: long }
   - { name: device, type: string }
   - { name: customer_id, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_marketing_batch }

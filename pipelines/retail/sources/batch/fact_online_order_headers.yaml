@@ -15,4 +15,6 @@ fields:
   - { name: total_cents, type: long }
   - { name: payment_method, type: string }
   - { name: completed_ts, type: timestamp }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_online_order_headers_batch }

@@ -20,4 +20,6 @@ fields:
   - { name: picked_ts, type: timestamp }
   - { name: shipped_ts, type: timestamp }
   - { name: delivered_ts, type: timestamp }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_online_order_lines_batch }

@@ -16,4 +16,6 @@ fields:
   - { name: decline_reason, type: string }
   - { name: store_id, type: long }
   - { name: customer_id, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_payments_batch }

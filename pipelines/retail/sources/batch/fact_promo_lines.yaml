@@ -12,3 +12,5 @@ fields:
   - { name: quantity, type: long, aliases: [Qty] }
   - { name: discount_amount, type: "decimal(14,2)" }
   - { name: discount_cents, type: long }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }

@@ -14,4 +14,6 @@ fields:
   - { name: store_id, type: long }
   - { name: customer_id, type: long }
   - { name: product_ids, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_promotions_batch }

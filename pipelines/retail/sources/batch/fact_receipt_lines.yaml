@@ -14,4 +14,6 @@ fields:
   - { name: ext_price, type: "decimal(14,2)" }
   - { name: ext_cents, type: long }
   - { name: promo_code, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_receipt_lines_batch }

@@ -18,4 +18,6 @@ fields:
   - { name: customer_id, type: long }
   - { name: store_id, type: long }
   - { name: return_for_receipt_id_ext, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_receipts_batch }

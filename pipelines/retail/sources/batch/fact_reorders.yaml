@@ -12,4 +12,6 @@ fields:
   - { name: reorder_quantity, type: long }
   - { name: reorder_point, type: long }
   - { name: priority, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_reorders_batch }

@@ -10,4 +10,6 @@ fields:
   - { name: product_id, type: long, required: true }
   - { name: last_known_quantity, type: long }
   - { name: detection_time, type: timestamp }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_stockouts_batch }

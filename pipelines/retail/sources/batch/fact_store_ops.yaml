@@ -8,4 +8,6 @@ fields:
   - { name: operation_time, type: timestamp, required: true }
   - { name: store_id, type: long, required: true }
   - { name: operation_type, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_store_ops_batch }

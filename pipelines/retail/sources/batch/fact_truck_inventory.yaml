@@ -12,3 +12,5 @@ fields:
   - { name: action, type: string }
   - { name: location_id, type: long }
   - { name: location_type, type: string }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }

@@ -14,4 +14,6 @@ fields:
   - { name: etd, type: timestamp }
   - { name: departure_time, type: timestamp }
   - { name: actual_unload_duration, type: double }
+quality_checks:
+  - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_truck_moves_batch }
