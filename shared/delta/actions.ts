@@ -22,7 +22,11 @@ const metaData = z.object({
   name: z.string().nullish(),
   description: z.string().nullish(),
   format: z.object({ provider: z.string(), options: textMap }),
-  schemaString: z.string(),
+  /** Delta Live Tables begins a table with no schema, and gives it one in a later commit. */
+  schemaString: z
+    .string()
+    .nullish()
+    .transform((schema) => schema ?? ''),
   partitionColumns: z.array(z.string()),
   configuration: textMap,
   createdTime: long.nullish(),

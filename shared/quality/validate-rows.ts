@@ -2,11 +2,11 @@ import { findColumn, sameName } from '../base/columns.ts';
 import { literal, name, names, text } from '../base/quote.ts';
 import { type Field, isDelivered } from '../catalog/field.ts';
 import type { Source } from '../catalog/source.ts';
-import { matchHeaders } from '../intake/files/headers.ts';
 import { type Delivery, deliveryFilter } from '../lake/ledger.ts';
 import { nonDataRows } from '../lake/non-data-rows.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
 import { failedCheck, ROW_ALIAS, violation } from './check-sql.ts';
+import { deliveryCells, type FieldCells } from './delivery-cells.ts';
 import { withExpressionFields } from './expression-fields.ts';
 import { contradictsCurrency, currencyFieldsOf } from './typing/currencies.ts';
 import { isInYearRange } from './typing/dates.ts';
@@ -62,27 +62,13 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
 interface ReadingGroup {
   numbers: number[];
   conventions: Delivery['conventions'];
-  cells: ({ column: string; plain: boolean } | null)[];
-}
-
-/** The bronze column that holds each field in a delivery, if it has one. */
-export function cellsOf(fields: Field[], { columns }: Pick<Delivery, 'columns'>): ReadingGroup['cells'] {
-  // Headers are matched again here, since a field may be newer than a file that is no longer kept.
-  const matched = matchHeaders(
-    columns.map(({ header }) => header),
-    fields,
-  );
-  return fields.map((field) => {
-    const found =
-      columns.find(({ column }) => sameName(column, field.name)) ?? columns[matched.get(field.name) ?? -1];
-    return found ? { column: found.column, plain: found.type !== undefined } : null;
-  });
+  cells: (FieldCells | null)[];
 }
 
 function groupByReading(source: Source, deliveries: Delivery[]): ReadingGroup[] {
   const groups = new Map<string, ReadingGroup>();
   for (const { number, columns, conventions } of deliveries) {
-    const cells = cellsOf(source.fields, { columns });
+    const cells = deliveryCells(source.fields, { columns });
     const reading = JSON.stringify([cells, conventions]);
     const group = groups.get(reading) ?? { numbers: [], conventions, cells };
     group.numbers.push(number);

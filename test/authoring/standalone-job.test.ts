@@ -151,7 +151,7 @@ test("a file's warnings are told whatever its columns are called", async () => {
     '/medals.csv': 'team,silver\nA,1',
   });
   expect((await job({ input_source: { name: 'medals' } })).stderr).toBe(
-    'warning: medals: The file has no column for "bronze".\nwarning: medals: no field is declared for silver.\n',
+    'warning: medals: The file has no column for "bronze". Every row gets null there.\nwarning: medals: no field is declared for silver.\n',
   );
 });
 

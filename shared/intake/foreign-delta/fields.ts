@@ -54,6 +54,7 @@ const plainTypes = new Map(
 );
 
 export function foreignFields({ schemaString }: Metadata, table: string): ForeignField[] {
+  if (schemaString === '') throw new WorkError(`${table} has no schema yet: nothing has been written to it.`);
   let fields: ForeignField[];
   try {
     fields = struct.parse(JSON.parse(schemaString)).fields;

@@ -49,7 +49,13 @@ export async function rereadFromBronze(
   const settlement = await workspace.lake.files.borrow(paths, (local) => {
     // Files of different ages have different columns.
     const all = local.map((file) => `FROM ${parquetRelation(file)}`).join(' UNION ALL BY NAME ');
-    return settleConventions(duckdb, `(FROM (${all}) WHERE _delivery = ${delivery.number})`, texts, config);
+    return settleConventions(
+      duckdb,
+      `(FROM (${all}) WHERE _delivery = ${delivery.number})`,
+      texts,
+      config,
+      delivery.readAs,
+    );
   });
   return settlement.kind === 'ambiguous'
     ? refused(settlement.reason)

@@ -20,6 +20,14 @@ describe('the log', () => {
     await expect(read({ version: 2 })).rejects.toThrow('has no version 2. Its latest is 1');
   });
 
+  test('may begin with a commit that has no schema', async () => {
+    const table = foreignTable();
+    table.commit(0, protocol(), metaData({}, { schemaString: undefined }));
+    await expect(readDelta(table.dir)).rejects.toThrow('has no schema yet');
+    table.commit(1, start[1], await table.data('a', 'SELECT 1 AS id'));
+    expect(idsOf(await readDelta(table.dir))).toEqual([1]);
+  });
+
   test('may start at a multi-part checkpoint, and one that lacks a part is passed over', async () => {
     const table = foreignTable();
     const [a, b, c] = [
