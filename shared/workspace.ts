@@ -55,7 +55,7 @@ export class Workspace {
     clock = systemClock,
     onProgress,
   }: WorkspaceOptions): Promise<Workspace> {
-    const definitions = typeof project === 'string' ? await loadProject(project) : project;
+    const definitions = typeof project === 'string' ? await loadProject(project, env) : project;
     const store = typeof lake === 'string' ? await openStore(lake, env) : lake;
     return new Workspace(definitions, await Lake.open(store, clock, env), env, onProgress ?? (() => {}));
   }

@@ -40,7 +40,7 @@ function appPaths(project: string): string[] {
   const missing = needed.find((path) => path.startsWith('..') || !existsSync(join(project, path)));
   if (missing)
     throw new UsageError(`The bundle needs ${missing}, which is no file or folder inside ${project}.`);
-  return [...needed, 'pipelines', 'transformers', '.funcignore'];
+  return [...needed, 'pipelines', 'macros', 'transformers', '.funcignore'];
 }
 
 function packageFiles({ name, from, to }: InstalledPackage): { from: string; to: string }[] {

@@ -22,4 +22,12 @@ export function addAuthoringCommands(command: AddCommand): void {
   ).addOption(engine('check the queries for this engine'));
 
   command('test [pipeline]', 'run the tests in tests/*.yaml', () => import('../commands/test.ts'));
+
+  command(
+    'lineage <column>',
+    'show the columns that LAYER.TABLE.COLUMN is computed from, back to bronze',
+    () => import('../commands/lineage.ts'),
+  )
+    .option('--downstream', 'show the columns that are computed from it instead')
+    .option('--json', 'print an array of layer.table.column');
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { entitySchema } from '../catalog/entity.ts';
 import { jobSchema } from '../catalog/job.ts';
 import { pipelineSettingsSchema } from '../catalog/pipeline-settings.ts';
+import { seedSchema } from '../catalog/seed.ts';
 import { sourceSchema } from '../catalog/source-schema.ts';
 import { unitTestSchema } from '../catalog/unit-test.ts';
 import type { Transformer } from '../transformers/transformer.ts';
@@ -21,6 +22,7 @@ export function jsonSchemas(
       jobNaming(transformers),
       ['pipelines/*/{silver,features,models,gold,views}/**/*.yaml', 'configs/jobs/**/*.yaml'],
     ],
+    ['seed', seedSchema, ['pipelines/*/seeds/**/*.yaml']],
     ['test', oneOrList(unitTestSchema), ['pipelines/*/tests/**/*.yaml']],
   ] as const;
   return kinds.map(([name, schema, files]) => ({

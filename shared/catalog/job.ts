@@ -4,6 +4,7 @@ import { type Check, checkSchema, oneOrMore } from './check.ts';
 import { scalarText } from './field.ts';
 import { type JobColumn, jobColumnSchema, readJobColumns } from './job-columns.ts';
 import { reject } from './problems.ts';
+import type { SeedInput } from './seed.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
@@ -46,7 +47,7 @@ export interface SqlText extends Place {
 }
 
 export type JobInput =
-  ({ kind: 'sql' } & SqlText) | ({ kind: 'source' } & z.output<typeof inputSourceSchema>);
+  SeedInput | ({ kind: 'sql' } & SqlText) | ({ kind: 'source' } & z.output<typeof inputSourceSchema>);
 
 export interface Job {
   name: string | undefined;

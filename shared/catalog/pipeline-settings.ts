@@ -3,6 +3,7 @@ import { engineNames } from '../engine/engine.ts';
 import { rowAccessSchema, sharesSchema } from './access.ts';
 import { cron } from './cron.ts';
 import { timeZone } from './file-config.ts';
+import { varsSchema } from './macros/vars.ts';
 import { operationsKeys } from './operations-settings.ts';
 import { semanticModelSchema } from './semantic-model.ts';
 
@@ -12,6 +13,7 @@ export const pipelineSettingsSchema = z.strictObject({
   ...operationsKeys,
   schedule: cron.optional().describe("Five cron fields, in the pipeline's time zone"),
   timezone: timeZone.default('UTC').describe('Of the schedule and the as-of date'),
+  vars: varsSchema,
   row_access: rowAccessSchema,
   shares: sharesSchema,
   semantic_model: semanticModelSchema,

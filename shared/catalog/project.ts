@@ -1,13 +1,19 @@
 import { posix, resolve } from 'node:path';
 import { NotFoundError, UsageError } from '../base/errors.ts';
+import type { Environment } from '../base/settings.ts';
 import { suggest } from '../base/suggest.ts';
 import { checkAccessNames } from './access.ts';
 import { checkEntities, type Entity, readEntity } from './entity.ts';
 import { type Feed, feedsOf } from './feed.ts';
 import { type Job, readJob, type SqlText } from './job.ts';
+import { expandSql } from './macros/expand.ts';
+import { expandJob, expandSource } from './macros/expand-definitions.ts';
+import { loadMacros, type Macro } from './macros/macro.ts';
+import { readVars } from './macros/vars.ts';
 import { type PipelineSettings, pipelineSettingsSchema } from './pipeline-settings.ts';
 import { Problems, reject, rejectUnknown } from './problems.ts';
 import { isSql, isYaml, ProjectFiles } from './project-files.ts';
+import { readSeed, seedFiles } from './seed.ts';
 import { readSources, type Source } from './source.ts';
 import { type Layer, plainName, tableName } from './table-name.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
@@ -16,6 +22,8 @@ import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 export interface Project {
   dir: string;
   pipelines: Pipeline[];
+  /** Those beside pipelines/, for standalone jobs. The pipelines' SQL is already expanded. */
+  macros?: Macro[];
 }
 
 export interface Pipeline {
@@ -25,15 +33,16 @@ export interface Pipeline {
   locate: Locate;
   feeds: Feed[];
   entities: Entity[];
-  /** Views are jobs too. */
+  /** Views and seeds are jobs too. */
   jobs: { table: string; job: Job }[];
   checks: (SqlText & { name: string })[];
 }
 
 const jobLayers: Layer[] = ['silver', 'features', 'models', 'gold', 'views'];
-const knownFolders = [...jobLayers, 'sources', 'entities', 'checks', 'tests'];
+const knownFolders = [...jobLayers, 'sources', 'entities', 'checks', 'tests', 'macros', 'seeds'];
 
-export async function loadProject(dir: string): Promise<Project> {
+/** `env` may override the pipelines' vars. */
+export async function loadProject(dir: string, env: Environment = process.env): Promise<Project> {
   const files = new ProjectFiles(resolve(dir));
   if (!files.isFolder('pipelines')) {
     throw new UsageError(
@@ -41,9 +50,10 @@ export async function loadProject(dir: string): Promise<Project> {
     );
   }
   const problems = new Problems();
+  const macros = await loadMacros(files, 'macros', [], problems);
   const pipelines: Pipeline[] = [];
   for (const folder of files.children('pipelines').filter((child) => files.isFolder(child))) {
-    const pipeline = await problems.attempt(() => loadPipeline(files, folder, problems));
+    const pipeline = await problems.attempt(() => loadPipeline(files, folder, { macros, env }, problems));
     if (pipeline) pipelines.push(pipeline);
   }
   problems.throwIfAny();
@@ -53,7 +63,7 @@ export async function loadProject(dir: string): Promise<Project> {
     problems,
   );
   problems.throwIfAny();
-  return { dir: files.dir, pipelines };
+  return { dir: files.dir, pipelines, macros };
 }
 
 /** Every source defined at any depth below a folder. */
@@ -74,7 +84,12 @@ export function loadEntities(files: ProjectFiles, folder: string, problems: Prob
   return loadEach(entityFiles, (file) => readEntity(files.yaml(file)), problems);
 }
 
-async function loadPipeline(files: ProjectFiles, folder: string, problems: Problems): Promise<Pipeline> {
+async function loadPipeline(
+  files: ProjectFiles,
+  folder: string,
+  shared: { macros: Macro[]; env: Environment },
+  problems: Problems,
+): Promise<Pipeline> {
   const name = nameOf(folder);
   // A misspelt folder would otherwise be a part of the pipeline that silently never runs.
   for (const child of files.children(folder)) {
@@ -85,19 +100,44 @@ async function loadPipeline(files: ProjectFiles, folder: string, problems: Probl
     if (stray)
       await problems.attempt(() => rejectUnknown({ file: stray, line: 1 }, 'folder', base, knownFolders));
   }
-  const feeds = feedsOf(name, await loadSources(files, `${folder}/sources`, problems));
+  const sources = await loadSources(files, `${folder}/sources`, problems);
   const entities = await loadEntities(files, `${folder}/entities`, problems);
   const jobs: Pipeline['jobs'] = [];
   for (const layer of jobLayers) jobs.push(...(await loadJobs(files, `${folder}/${layer}`, layer, problems)));
-  const checks = files
-    .below(`${folder}/checks`)
-    .filter(isSql)
-    .map((file) => ({ name: posix.parse(file).name, ...files.sql(file) }));
+  const seeds = await loadEach(
+    seedFiles(files, `${folder}/seeds`),
+    (file) => ({
+      job: readSeed(files, file),
+      table: tableName('silver', nameOf(posix.parse(file).name, file)),
+    }),
+    problems,
+  );
+  const macros = await loadMacros(files, `${folder}/macros`, shared.macros, problems);
 
   const settingsFile = files.children(folder).find((file) => /\/pipeline\.ya?ml$/.test(file));
   const { data, locate } = settingsFile ? files.yaml(settingsFile) : emptyYamlFile(`${folder}/pipeline.yaml`);
   const settings = parseDefinition(pipelineSettingsSchema, { data: data ?? {}, locate });
-  return { name, settings, locate, feeds, entities, jobs, checks };
+  const library = {
+    macros,
+    vars: settingsFile && settings.vars ? readVars(files.text(settingsFile), locate, shared.env) : [],
+  };
+  return {
+    name,
+    settings,
+    locate,
+    feeds: feedsOf(name, await loadEach(sources, (source) => expandSource(source, library), problems)),
+    entities,
+    jobs: await loadEach(
+      [...seeds, ...jobs],
+      ({ table, job }) => ({ table, job: expandJob(job, library) }),
+      problems,
+    ),
+    checks: await loadEach(
+      files.below(`${folder}/checks`).filter(isSql),
+      (file) => ({ name: posix.parse(file).name, ...expandSql(files.sql(file), library) }),
+      problems,
+    ),
+  };
 }
 
 function loadJobs(
@@ -129,12 +169,12 @@ function loadJobs(
   );
 }
 
-export async function loadEach<T>(
-  files: string[],
-  load: (file: string) => T,
+export async function loadEach<Item, T>(
+  items: Item[],
+  load: (item: Item) => T,
   problems: Problems,
 ): Promise<T[]> {
-  const loaded = await Promise.all(files.map((file) => problems.attempt(() => load(file))));
+  const loaded = await Promise.all(items.map((item) => problems.attempt(() => load(item))));
   return loaded.filter((item) => item !== undefined);
 }
 

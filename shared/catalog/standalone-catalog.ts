@@ -5,6 +5,8 @@ import type { Environment } from '../base/settings.ts';
 import { checkEntities } from './entity.ts';
 import { feedsOf } from './feed.ts';
 import { type Job, readJob } from './job.ts';
+import { expandJob } from './macros/expand-definitions.ts';
+import { loadMacros } from './macros/macro.ts';
 import { Problems } from './problems.ts';
 import {
   allFeeds,
@@ -35,7 +37,11 @@ export function hasStandaloneDefinitions(dir: string): boolean {
 /** A standalone job needs no pipeline. */
 export async function loadProjectIfAny(dir: string): Promise<Project> {
   if (!existsSync(dir)) throw new UsageError(`There is no folder ${dir}.`);
-  return existsSync(resolve(dir, 'pipelines')) ? loadProject(dir) : { dir: resolve(dir), pipelines: [] };
+  if (existsSync(resolve(dir, 'pipelines'))) return loadProject(dir);
+  const problems = new Problems();
+  const macros = await loadMacros(new ProjectFiles(resolve(dir)), 'macros', [], problems);
+  problems.throwIfAny();
+  return { dir: resolve(dir), pipelines: [], macros };
 }
 
 export async function loadStandaloneCatalog(
@@ -64,7 +70,7 @@ export async function checkStandaloneEntities(project: Project, problems: Proble
 
 export function loadStandaloneJobs(project: Project, problems: Problems): Promise<Job[]> {
   const files = new ProjectFiles(project.dir);
-  return loadEach(files.below(JOBS).filter(isYaml), (file) => readLoneJob(files, file), problems);
+  return loadEach(files.below(JOBS).filter(isYaml), (file) => readStandaloneJob(project, file), problems);
 }
 
 /** Reads the job that a command line names, by its YAML file or its SQL file. */
@@ -72,17 +78,19 @@ export function loadStandaloneJob(project: Project, path: string): Job {
   const files = new ProjectFiles(project.dir);
   const file = nameIn(files, path);
   if (!files.has(file)) throw new UsageError(`There is no job file ${path}.`);
-  return readLoneJob(files, file);
+  return readStandaloneJob(project, file);
 }
 
-function readLoneJob(files: ProjectFiles, file: string): Job {
+function readStandaloneJob({ dir, macros = [] }: Project, file: string): Job {
+  const files = new ProjectFiles(dir);
   const sibling = (...endings: string[]): string | undefined =>
     endings.map((ending) => file.replace(/(\.\w+)?$/, ending)).find((other) => files.has(other));
   const [yaml, sql] = isSql(file) ? [sibling('.yaml', '.yml'), file] : [file, sibling('.sql')];
-  return readJob(
+  const job = readJob(
     { yaml: yaml ? files.yaml(yaml) : emptyYamlFile(file), sql: sql ? files.sql(sql) : undefined },
     'display',
   );
+  return expandJob(job, { macros, vars: [] });
 }
 
 /** A path that a person typed, from the working folder or else the project's, as messages name it. */

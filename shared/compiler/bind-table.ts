@@ -2,9 +2,11 @@ import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-
 import { silverColumns } from '../lake/platform-columns.ts';
 import { bindChecks, bindDefaults, bindSink } from './bind.ts';
 import { bindExpressions } from './bind-expressions.ts';
+import { descriptionsIn, jobDescriptions } from './column-descriptions.ts';
 import { compileJob } from './compile-job.ts';
 import { type BindContext, emptyScope } from './empty-scope.ts';
 import type { JobNode, SourceNode } from './graph.ts';
+import { jobLineage, sourceLineage } from './lineage/table-lineage.ts';
 import { transformerSteps } from './transformer-steps.ts';
 
 export async function bindSource(
@@ -36,6 +38,15 @@ export async function bindSource(
   return {
     ...owner,
     columns,
+    lineage:
+      columns &&
+      sourceLineage(
+        source,
+        columns,
+        { ...rows.scope.summary(), bronze: owner.feed.bronze },
+        binding.columnsOf,
+      ),
+    descriptions: descriptionsIn(source.fields),
     companion: quarantine,
     rows: rows.scope.summary(),
     checks: checks.scope.summary(),
@@ -48,7 +59,7 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
   const steps = transformerSteps(job, binding.transformers);
   const revisions = steps.map(({ transformer }) => transformer.revision);
   const rows = emptyScope(binding);
-  const columns = await rows.tolerantly(async () => {
+  const bound = await rows.tolerantly(async () => {
     const compiled = await compileJob(job, {
       ...binding,
       scope: rows.scope,
@@ -56,11 +67,22 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
       inputVersions: {},
       warn: () => {},
     });
-    return bindSink(rows, table, job, compiled.columns);
+    return { links: compiled.links, columns: await bindSink(rows, table, job, compiled.columns) };
   }, [job.transformers, revisions, { ...job.sink, unused: null }]);
+  const columns = bound?.columns;
+  const lineage = bound && jobLineage(job, bound.links, bound.columns, binding.columnsOf);
+  const descriptions = jobDescriptions(job, columns, lineage, binding.descriptionsOf);
   const checks = emptyScope(binding, !columns);
   for (const check of job.checks)
     await checks.tolerantly(() => bindChecks(checks, [check], columns ?? []), { ...check, place: null });
   const companion = isFeatureTable(table, job) ? historyTable(table) : undefined;
-  return { ...owner, columns, companion, rows: rows.scope.summary(), checks: checks.scope.summary() };
+  return {
+    ...owner,
+    columns,
+    lineage,
+    descriptions,
+    companion,
+    rows: rows.scope.summary(),
+    checks: checks.scope.summary(),
+  };
 }

@@ -1,3 +1,4 @@
+import type { Column } from '../base/columns.ts';
 import type { Place } from '../base/errors.ts';
 import { Problems, reject, rejectUnknown } from '../catalog/problems.ts';
 import type { Pipeline, Project } from '../catalog/project.ts';
@@ -37,7 +38,7 @@ class GraphBuilder {
     const graph: Graph = {
       owners,
       pipelines: [...this.pipelines.values()],
-      columnsOf: (table) => columnsOf(table, owners, nodes),
+      columnsOf: (table) => this.columnsOf(table),
     };
     await bindAccess(this.project, { ...graph, nodes }, this.problems);
     this.problems.throwIfAny();
@@ -98,12 +99,22 @@ class GraphBuilder {
     }
   }
 
+  private columnsOf(table: string): Column[] | undefined {
+    return columnsOf(table, this.owners, this.nodes) ?? this.tools.stored?.get(table);
+  }
+
   private bindingFor(reader: { pipeline: string; table: string }, trail: string[]): BindContext {
     const input: BindContext['input'] = async (table, place) => {
       await this.bindInput(reader, table, place, trail);
-      return columnsOf(table, this.owners, this.nodes);
+      return this.columnsOf(table);
     };
-    return { ...this.tools, project: this.project, input };
+    return {
+      ...this.tools,
+      project: this.project,
+      input,
+      columnsOf: (table) => this.columnsOf(table),
+      descriptionsOf: (table) => this.nodes.get(this.owners.get(table)?.table ?? '')?.descriptions ?? {},
+    };
   }
 
   private async bindInput(

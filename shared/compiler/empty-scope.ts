@@ -5,12 +5,15 @@ import type { DuckDb } from '../engine/duckdb/connection.ts';
 import { type Engine, emptyRelation } from '../engine/engine.ts';
 import type { Transformer } from '../transformers/transformer.ts';
 import type { Binder } from './bind.ts';
+import type { Descriptions } from './column-descriptions.ts';
 import { QueryScope } from './query-scope.ts';
 
 export interface BindTools {
   duckdb: DuckDb;
   engine: Engine;
   transformers: Transformer[];
+  /** The lake's columns of tables whose definitions give none. Only for lineage: a run binds without them. */
+  stored?: Map<string, Column[]>;
 }
 
 /** What one definition is bound with. */
@@ -18,6 +21,9 @@ export interface BindContext extends BindTools {
   project: Project;
   /** Binds a table that the definition reads, and gives its columns if they can be known. */
   input(table: string, place: Place): Promise<Column[] | undefined>;
+  /** These two answer for the tables that are already bound. */
+  columnsOf(table: string): Column[] | undefined;
+  descriptionsOf(table: string): Descriptions;
 }
 
 interface EmptyScope extends Binder {

@@ -11,6 +11,7 @@ import { tableOwners } from '../catalog/table-owners.ts';
 import { type Lake, readRecord } from '../lake/lake.ts';
 import { encodeJson } from '../storage/store.ts';
 import { columnsOf, type Graph, type PipelineGraph, type TableNode } from './graph.ts';
+import { tableLineageSchema } from './lineage/table-lineage.ts';
 
 const PATH = 'control/graph.json';
 
@@ -28,6 +29,8 @@ const pipelineSchema = z.object({
     z.object({
       table: z.string(),
       columns: z.array(z.object({ name: z.string(), type: columnType })).optional(),
+      lineage: tableLineageSchema.optional(),
+      descriptions: z.record(z.string(), z.string()),
       companion: z.string().optional(),
       rows: reading,
       checks: reading,

@@ -3,12 +3,18 @@ import type { Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, layerOf } from '../catalog/table-name.ts';
 import type { TableOwner } from '../catalog/table-owners.ts';
 import { auditColumns, bronzeColumns, quarantineColumns, replacedAt } from '../lake/platform-columns.ts';
+import type { Descriptions } from './column-descriptions.ts';
+import type { TableLineage } from './lineage/table-lineage.ts';
 import type { Dependencies } from './query-scope.ts';
 
 /** A table that clean or a job writes, with all that it reads. */
 export type TableNode = Exclude<TableOwner, { kind: 'bronze' }> & {
   /** Unknown where they come from a source that declares no fields. */
   columns: Column[] | undefined;
+  /** Unknown where its columns are. */
+  lineage: TableLineage | undefined;
+  /** Its own, and those that it inherits. */
+  descriptions: Descriptions;
   /** Its quarantine or history table. */
   companion: string | undefined;
   /** What its rows are computed from. */
@@ -35,6 +41,16 @@ export interface Graph {
   pipelines: PipelineGraph[];
   /** A table's columns as its definition gives them. */
   columnsOf(table: string): Column[] | undefined;
+}
+
+export function isSeed(owner: TableOwner): boolean {
+  return owner.kind === 'job' && owner.job.input.kind === 'seed';
+}
+
+/** The descriptions of a table's columns. A history table has those of its main table. */
+export function descriptionsOf({ owners, pipelines }: Graph, table: string): Descriptions {
+  const main = owners.get(table)?.table;
+  return pipelines.flatMap(({ nodes }) => nodes).find((node) => node.table === main)?.descriptions ?? {};
 }
 
 /** Every table that a pipeline's definitions read. */

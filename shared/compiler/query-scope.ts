@@ -1,10 +1,13 @@
-import type { Place } from '../base/errors.ts';
+import { DefinitionError, type Place } from '../base/errors.ts';
 import { fingerprint } from '../base/fingerprint.ts';
 import type { SqlText } from '../catalog/job.ts';
-import { reject } from '../catalog/problems.ts';
+import { macroNote, rejectAt } from '../catalog/macros/call.ts';
+import type { SqlPlace } from '../catalog/macros/tokens.ts';
 import type { DuckDb } from '../engine/duckdb/connection.ts';
-import { parseQuery } from '../engine/duckdb/parser.ts';
+import { type ParsedQuery, parseQuery } from '../engine/duckdb/parser.ts';
+import { positionIn } from '../engine/duckdb/syntax-tree.ts';
 import { type Query, QueryError, type Relation } from '../engine/engine.ts';
+import { guessPosition, placeIn } from './error-place.ts';
 
 /** Finds what a table's name stands for, or rejects it at `place`. `version` asks for an earlier one. */
 export type Resolve = (table: string, place: Place, version?: number) => Promise<Relation>;
@@ -20,20 +23,29 @@ export class QueryScope {
   private readonly pinned: Dependencies['pinned'] = [];
 
   constructor(
-    private readonly duckdb: DuckDb,
+    readonly duckdb: DuckDb,
     private readonly resolve: Resolve,
     private readonly asOf: string,
   ) {}
 
   /** Gives the SQL ready to be nested in other SQL. `local` is a name that the surrounding SQL defines. */
   async admit(sql: string, place: Place | SqlText, local?: string): Promise<string> {
-    const parsed = await this.blaming(place, () => parseQuery(this.duckdb, sql));
+    return (await this.parse(sql, place, local)).sql;
+  }
+
+  /** As `admit`, with the syntax tree. */
+  async parse(sql: string, place: Place | SqlText, local?: string): Promise<ParsedQuery> {
+    const parsed = await parseQuery(this.duckdb, sql).catch((error: unknown) =>
+      error instanceof QueryError ? blame(placeIn(place, error.position), error) : Promise.reject(error),
+    );
     for (const { name, position } of parsed.tables) {
-      if (name !== local) await this.table(name, placeIn(place, position));
+      const at = placeIn(place, position);
+      if (name !== local)
+        await this.table(name, at).catch((error) => Promise.reject(withMacroNote(error, at)));
     }
     this.readsAsOf ||= parsed.readsAsOf;
     this.note(parsed.normal);
-    return parsed.sql;
+    return parsed;
   }
 
   async table(table: string, place: Place, version?: number): Promise<Relation> {
@@ -69,8 +81,13 @@ export class QueryScope {
       return await work();
     } catch (error) {
       if (!(error instanceof QueryError)) throw error;
-      const message = error.message.replace(/\nCandidate bindings: (?:: )?("[^"]*").*/s, ' Did you mean $1?');
-      reject(placeIn(place, error.position), message.replaceAll('\n', ' '));
+      const sql = 'sql' in place ? place.sql : '';
+      // The parser counts characters, but the binder counts bytes.
+      const position =
+        error.position === undefined
+          ? guessPosition(sql, error.message)
+          : positionIn(sql, { query_location: error.position });
+      return blame(placeIn(place, position), error);
     }
   }
 
@@ -80,6 +97,23 @@ export class QueryScope {
   }
 }
 
+function blame(place: SqlPlace, error: QueryError): never {
+  const message = error.message.replace(/\nCandidate bindings: (?:: )?("[^"]*").*/s, ' Did you mean $1?');
+  rejectAt(place, message.replaceAll('\n', ' ').trim());
+}
+
+/** Problems of the tables that a macro reads have places of their own, and pass unchanged. */
+function withMacroNote(error: unknown, place: SqlPlace): unknown {
+  if (!(error instanceof DefinitionError) || !place.macros) return error;
+  return new DefinitionError(
+    error.problems.map((problem) =>
+      problem.file === place.file && problem.line === place.line
+        ? { ...problem, message: problem.message + macroNote(place) }
+        : problem,
+    ),
+  );
+}
+
 /** What a definition reads. Its fingerprint ignores comments, layout and descriptions. */
 export interface Dependencies {
   fingerprint: string;
@@ -87,10 +121,4 @@ export interface Dependencies {
   readsAsOf: boolean;
   /** The tables that it reads at a fixed version, which maintenance must keep. */
   pinned: { table: string; version: number }[];
-}
-
-/** A position counts only in SQL as the user wrote it; generated SQL is blamed on the place as a whole. */
-function placeIn(place: Place | SqlText, position = 0): Place {
-  const before = 'sql' in place ? place.sql.slice(0, position) : '';
-  return { file: place.file, line: place.line + before.split('\n').length - 1 };
 }

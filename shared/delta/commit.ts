@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Column, findColumn } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
 import { type Action, type Add, encodePath, type Metadata, type Remove } from './actions.ts';
+import { type Comments, withComments } from './column-comments.ts';
 import { type DataFile, taggedFields } from './data-file.ts';
 import { encodePartitionValues } from './partition-values.ts';
 import { checkWritable, ownProtocol } from './protocol.ts';
@@ -20,6 +21,7 @@ export interface Change {
   /** Merged over the table's. */
   properties?: Record<string, string>;
   description?: string;
+  comments?: Comments;
   add?: DataFile[];
   remove?: DataFile[];
   /** False where rows only move between files. */
@@ -56,7 +58,7 @@ export function commitActions(
     });
   }
 
-  const metadata = nextMetadata(base?.metadata, change, now, table);
+  const metadata = withComments(nextMetadata(base?.metadata, change, now, table), change.comments, table);
   if (base) checkWritable(base, dataChange && removes.length > 0, table);
   if (base && removes.length < base.adds.size) checkOldFilesFit(base.metadata, metadata, table);
 

@@ -34,7 +34,10 @@ export function decodeSchema(schemaString: string, table: string): Column[] {
 }
 
 /** A column that stays keeps what other tools have noted on it, such as a comment. */
-export function encodeSchema(columns: readonly Column[], earlier: readonly SchemaField[]): string {
+export function encodeSchema(
+  columns: readonly Column[],
+  earlier: readonly Pick<SchemaField, 'name' | 'metadata'>[],
+): string {
   const fields = columns.map(({ name, type }) => {
     return { name, type, nullable: true, metadata: findColumn(earlier, name)?.metadata ?? {} };
   });

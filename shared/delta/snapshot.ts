@@ -1,5 +1,6 @@
 import type { Column } from '../base/columns.ts';
 import type { Add } from './actions.ts';
+import { type Comments, readComments } from './column-comments.ts';
 import { type DataFile, taggedFields } from './data-file.ts';
 import { decodePartitionValues } from './partition-values.ts';
 import { checkReadable } from './protocol.ts';
@@ -16,6 +17,7 @@ export interface Snapshot {
   partitionBy: string[];
   properties: Record<string, string>;
   description?: string;
+  comments?: Comments;
   /** In the order added. */
   files: DataFile[];
 }
@@ -27,6 +29,7 @@ export function snapshotOf(state: LogState, root: string, table: string): Snapsh
   checkReadable(state, table);
   const { id, schemaString, partitionColumns, configuration, description } = state.metadata;
   const columns = decodeSchema(schemaString, table);
+  const comments = readComments(schemaString, table);
 
   function dataFile(path: string, add: Add): DataFile {
     const known = decoded.get(add);
@@ -49,6 +52,7 @@ export function snapshotOf(state: LogState, root: string, table: string): Snapsh
     partitionBy: [...partitionColumns],
     properties: Object.fromEntries(Object.entries(configuration).map(([key, value]) => [key, value ?? ''])),
     ...(description ? { description } : {}),
+    ...(comments ? { comments } : {}),
     files: Array.from(state.adds, ([path, add]) => dataFile(path, add)),
   };
 }

@@ -171,6 +171,7 @@ export interface TableChange {
   /** The caller has seen to it that the contents owe nothing to another writer's commit. */
   overridesForeign?: boolean;
   description?: string;
+  comments?: Record<string, string>;
   properties?: Record<string, string>;
   info?: Record<string, unknown>;
 }

@@ -11,7 +11,7 @@ import {
   vectorFromArray,
 } from 'apache-arrow';
 import { readParquet, Table as WasmTable, writeParquet } from 'parquet-wasm';
-import type { Column } from '../base/columns.ts';
+import { type Column, findColumn } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
 import { name, sqlType } from '../base/quote.ts';
 import { SCRATCH } from '../engine/engine.ts';
@@ -53,7 +53,8 @@ export async function mapBatches(context: TransformerContext, lake: Lake, work: 
       sql: `SELECT ${withColumns(context.columns, Object.fromEntries(typed))} FROM mapped`,
       tables: { mapped: { kind: 'files', columns: [...context.columns, ...carried], paths: outputs } },
     });
-    return `SELECT * FROM ${context.use(result)}`;
+    const kept = context.columns.map((column) => column.name).filter((each) => !findColumn(work.added, each));
+    return `SELECT * FROM ${context.use(result, kept)}`;
   } finally {
     // Clean-up must not fail the work, or hide the error that did.
     await lake.store.deleteFolder(`${root}/`).catch(() => {});

@@ -21,8 +21,8 @@ export interface TransformerContext {
   /** Makes a SELECT over `input` a whole query, for a transformer that must look at the rows. */
   query(sql: string): Promise<Query>;
   engine: Engine;
-  /** Gives a SQL name to rows that the transformer has stored. */
-  use(relation: Relation): string;
+  /** Gives a SQL name to rows that the transformer has stored. `kept` tells lineage which of the input's columns they hold unchanged. */
+  use(relation: Relation, kept?: string[]): string;
   /** The job's own table before this run, if it has one. Reading it makes nothing stale. */
   previous: Relation | undefined;
   /** The version of each table that the job reads. */
@@ -38,6 +38,8 @@ export interface Transformer<Params extends z.ZodType = z.ZodType> {
   params: Params;
   /** Changes when the code does, where the SQL that it returns would not show that. */
   revision?: string;
+  /** Its SQL depends on rows that it has looked at, so lineage cannot be read from it. */
+  isOpaque?: boolean;
   /** Gives one portable SELECT, which becomes the next link of the job's query. */
   apply(params: z.output<Params>, context: TransformerContext): string | Promise<string>;
 }

@@ -58,7 +58,10 @@ export class TestProject {
   }
 
   async use<T>(work: (workspace: Workspace) => Promise<T>, store = this.store) {
-    return Workspace.use({ ...this.options, project: await currentProject(this.dir), lake: store }, work);
+    return Workspace.use(
+      { ...this.options, project: await currentProject(this.dir, this.options.env), lake: store },
+      work,
+    );
   }
 
   drop(source: string, name: string, content: string | Content) {

@@ -17,7 +17,7 @@ export function inputOf(
       job.locate('output_sink'),
       'a job that is run by itself needs a path for its Delta table. A pipeline\'s own tables are written by "millrace run"',
     );
-  if (job.input.kind === 'sql') return {};
+  if (job.input.kind !== 'source') return {};
   const source = findSource(catalog.visible, job.input, (...path) => job.locate('input_source', ...path));
   if (!isRemote(source) && !catalog.sources.includes(source))
     return { table: findSourceTable(allFeeds(project), source, job) };

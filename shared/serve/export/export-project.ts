@@ -2,7 +2,7 @@ import type { Column } from '../../base/columns.ts';
 import { UsageError, WorkError } from '../../base/errors.ts';
 import { Problems } from '../../catalog/problems.ts';
 import type { Project } from '../../catalog/project.ts';
-import type { Graph } from '../../compiler/graph.ts';
+import { descriptionsOf, type Graph } from '../../compiler/graph.ts';
 import { type WarehouseView, warehouseView, warehouseViews } from './exposed.ts';
 import { modelOf } from './model.ts';
 import { type Warehouse, warehouseScript } from './t-sql.ts';
@@ -25,7 +25,7 @@ export async function exportProject(project: Project, graph: Graph, options: Opt
   for (const table of warehouseViews(project)) {
     const found = graph.columnsOf(table) ?? (await options.storedColumns(table));
     if (!found) throw new WorkError(`The columns of ${table} depend on its data. Run its pipeline first.`);
-    exposed.push(warehouseView(project, table, found));
+    exposed.push({ ...warehouseView(project, table, found), descriptions: descriptionsOf(graph, table) });
   }
   if (exposed.length === 0) throw new UsageError('The project has no views to export.');
 

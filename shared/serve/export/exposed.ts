@@ -9,6 +9,8 @@ export interface WarehouseView {
   /** In the warehouse and in Power BI. */
   name: string;
   columns: Column[];
+  /** By column name. */
+  descriptions?: Record<string, string>;
   /** The column that is true for the rows to show, if not all are. */
   only?: string;
 }

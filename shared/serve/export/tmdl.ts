@@ -1,4 +1,5 @@
 import { type Column, type ColumnType, decimalOf } from '../../base/columns.ts';
+import { descriptionOf } from '../../compiler/column-descriptions.ts';
 import { type Field, quoted } from './dax.ts';
 import type { Measure, Model } from './model.ts';
 
@@ -35,7 +36,10 @@ export function tmdlFiles({ tables, measures, relationships, role }: Model): Rec
       object(`table ${quoted(table.name)}`, [
         ...(table.isHidden ? ['isHidden', ''] : ['']),
         ...own.flatMap(measure),
-        ...table.columns.flatMap(column),
+        ...table.columns.flatMap((each) => [
+          ...documented(descriptionOf(table.descriptions ?? {}, each.name)),
+          ...column(each),
+        ]),
         ...partition(table.name),
       ]),
     );
@@ -58,9 +62,13 @@ function parameter(name: string): string[] {
   return [`expression ${name} = "your-${name.toLowerCase()}" meta ${meta}`, ''];
 }
 
+function documented(description: string | undefined): string[] {
+  return description ? linesOf(description).map((line) => `/// ${line}`) : [];
+}
+
 function measure({ name, dax, format, description }: Measure): string[] {
   return [
-    ...(description ? linesOf(description).map((line) => `/// ${line}`) : []),
+    ...documented(description),
     ...object(`measure ${quoted(name)} =`, [
       ...indent(linesOf(dax)),
       ...(format ? [`formatString: ${text(format)}`] : []),

@@ -12,7 +12,11 @@ export async function commitToExternalSink(
   externalSink: ExternalSink,
   clock: Clock,
   draft: (base: Snapshot | undefined) => Promise<TableContents>,
-  described: { description?: string; properties?: Record<string, string> } = {},
+  described: {
+    description?: string;
+    comments?: Record<string, string>;
+    properties?: Record<string, string>;
+  } = {},
 ): Promise<Snapshot> {
   const table = new DeltaTable(externalSink.store, externalSink.root, clock);
   for (;;) {

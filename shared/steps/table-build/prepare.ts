@@ -1,5 +1,5 @@
 import { WorkError } from '../../base/errors.ts';
-import { inputsOf } from '../../compiler/graph.ts';
+import { inputsOf, isSeed } from '../../compiler/graph.ts';
 import { stateOf } from '../../lake/table-state.ts';
 import { describeFindings } from '../../quality/run-checks.ts';
 import { checkDeliveries } from '../clean/check-deliveries.ts';
@@ -7,7 +7,7 @@ import { checkSilver } from '../clean/check-silver.ts';
 import { draftSilver } from '../clean/draft-silver.ts';
 import type { StepContext } from '../context.ts';
 import { checkJob } from './check-job.ts';
-import { withEngine } from './choose-engine.ts';
+import { withEmbedded, withEngine } from './choose-engine.ts';
 import type { CheckedDraft, Draft } from './draft.ts';
 import { draftJob } from './draft-job.ts';
 import { explainError } from './explain-error.ts';
@@ -18,7 +18,10 @@ import type { Plan } from './staleness.ts';
 export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDraft> {
   const { node, base, action } = plan;
   if (action.kind === 'refuse') throw new WorkError(action.why);
-  const context = await withEngine(step, inputsOf(node));
+  // A seed's file is read by DuckDB, as a delivery is.
+  const context = isSeed(node)
+    ? { ...(await withEmbedded(step)), isOnSpark: false }
+    : await withEngine(step, inputsOf(node));
   const where = context.isOnSpark ? ' (on Spark)' : '';
   context.workspace.progress(`${action.kind === 'build' ? 'building' : 'checking'} ${node.table}${where}`);
   let computed: Draft | undefined;

@@ -48,7 +48,7 @@ export async function syncExternalSink(context: StepContext, node: TableNode): P
 async function copyTable(
   { lake }: StepContext,
   externalSink: ExternalSink,
-  { root, columns, partitionBy, files, description }: Snapshot,
+  { root, columns, partitionBy, files, description, comments }: Snapshot,
   { tag, mode }: { tag: string; mode: Sink['mode'] },
 ): Promise<void> {
   const copies = files.map((file) => ({
@@ -71,6 +71,6 @@ async function copyTable(
         );
       return { columns: all, partitionBy, files: [...others, ...copies] };
     },
-    { description },
+    { description, comments: comments ?? {} },
   );
 }

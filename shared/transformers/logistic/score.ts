@@ -22,6 +22,7 @@ export const scoreLogistic: Transformer<typeof params> = {
   name: 'ScoreLogisticRegression',
   description: 'Scores each row with a trained logistic regression',
   params,
+  isOpaque: true,
   async apply(given, context): Promise<string> {
     const outputs = (['score_col', 'flag_col', 'factors_col', 'version_col'] as const).filter(
       (key) => given[key],

@@ -43,6 +43,7 @@ export const trainLogistic: Transformer<typeof params> = {
   name: 'TrainLogisticRegression',
   description: 'Fits a logistic regression, and gives it as one row',
   params,
+  isOpaque: true,
   async apply(given, context): Promise<string> {
     const { engine } = context;
     const { label, numeric, categorical } = resolve(given, context);

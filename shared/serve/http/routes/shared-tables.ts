@@ -38,11 +38,15 @@ function reply({ version }: Opened, lines: object[] = []): Response {
 }
 
 function described({ view, columns, snapshot }: Opened): object[] {
+  const commented = Object.entries(snapshot?.comments ?? {}).map(([name, comment]) => ({
+    name,
+    metadata: { comment },
+  }));
   const metaData = {
     id: snapshot?.id ?? view,
     description: snapshot?.description,
     format: { provider: 'parquet' },
-    schemaString: encodeSchema(columns, []),
+    schemaString: encodeSchema(columns, commented),
     // The files hold their partition columns, so a client need not rebuild any from text.
     partitionColumns: [],
   };
