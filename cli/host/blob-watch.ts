@@ -1,5 +1,5 @@
 import { LANDING } from '../../shared/lake/landing.ts';
-import type { Store } from '../../shared/storage/store.ts';
+import type { Entry, Store } from '../../shared/storage/store.ts';
 import type { AppFunction } from './worker.ts';
 
 /** How long a file in a folder must stay the same before it counts as copied. */
@@ -22,18 +22,19 @@ export class BlobWatch {
   constructor(
     private readonly store: Store,
     private readonly functions: AppFunction[],
-    private readonly fire: (fn: AppFunction, data: object, path: string) => void,
+    private readonly fire: (fn: AppFunction, data: object, blob: Entry) => void,
   ) {}
 
   /** Fires for each blob written since the last look. True if there was none, and none is still being copied. */
   async look(): Promise<boolean> {
     const seen = new Map<string, Seen>();
-    const due: [AppFunction, string][] = [];
+    const due: [AppFunction, Entry][] = [];
     for (const fn of this.functions) {
       const folder = (fn.trigger.path ?? '').replace(/\{.*/, '');
       // Only a folder shows a file before it is whole.
       const mayBePartial = folder === LANDING && this.store.localPath;
-      for (const { path, etag, size } of await this.store.list(folder)) {
+      for (const blob of await this.store.list(folder)) {
+        const { path, etag, size } = blob;
         const [before, now] = [this.seen.get(path), performance.now()];
         const isGrowing = before && size > before.size && now - before.since < SLOW_SETTLE_MS;
         const entry =
@@ -41,13 +42,13 @@ export class BlobWatch {
         const settle = entry.isGrowing ? SLOW_SETTLE_MS : SETTLE_MS;
         if (!entry.isFired && (!mayBePartial || now - entry.since >= settle)) {
           entry.isFired = true;
-          due.push([fn, path]);
+          due.push([fn, blob]);
         }
         seen.set(path, entry);
       }
     }
     this.seen = seen;
-    for (const [fn, path] of due) this.fire(fn, blobData(path), path);
+    for (const [fn, blob] of due) this.fire(fn, blobData(blob.path), blob);
     return due.length === 0 && [...seen.values()].every(({ isFired }) => isFired);
   }
 

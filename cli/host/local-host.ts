@@ -18,7 +18,10 @@ export interface HostOptions {
   entry?: () => Promise<unknown>;
   /** How many invocations of a blob function run at once, as Flex Consumption adds instances. Default: 1. */
   instances?: number;
-  /** Whether Event Grid announces a blob. It does not for a file that is still open, and it may lose an event. */
+  /**
+   * Whether Event Grid announces a blob. It does not for a file that is still open, and it may lose an event.
+   * By default a file that may still be open is left to the timer, since no listing shows a close.
+   */
   isAnnounced?(path: string): boolean;
 }
 
@@ -39,7 +42,7 @@ const POLL_MS = 100;
 
 /** Plays Azure's host for the very functions that are deployed. They read this process's environment, so one runs at a time. */
 export async function startHost(options: HostOptions): Promise<LocalHost> {
-  const { project, lake, port, log, entry, instances = 1, isAnnounced = () => true } = options;
+  const { project, lake, port, log, entry, instances = 1, isAnnounced } = options;
   Object.assign(process.env, { MILLRACE_PROJECT: project, MILLRACE_LAKE: lake, MILLRACE_LOCAL_HOST: 'true' });
   const functions = await loadFunctions(entry ?? (() => import('../../functions/index.ts')));
   const ofType = (type: string): AppFunction[] => functions.filter(({ trigger }) => trigger.type === type);
@@ -55,8 +58,8 @@ export async function startHost(options: HostOptions): Promise<LocalHost> {
     wake();
   };
   const dispatcher = new Dispatcher(logFor, noteActivity, instances);
-  const watch = new BlobWatch(await openStore(lake, process.env), ofType('blobTrigger'), (fn, data, path) => {
-    if (isAnnounced(path)) dispatcher.fire(fn, data);
+  const watch = new BlobWatch(await openStore(lake, process.env), ofType('blobTrigger'), (fn, data, blob) => {
+    if (isAnnounced?.(blob.path) ?? blob.writer !== 'flushing') dispatcher.fire(fn, data);
   });
   await watch.skipLanded();
   const { server, url } = await listen(port, ofType('httpTrigger'), (fn, data) =>

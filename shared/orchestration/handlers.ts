@@ -5,6 +5,7 @@ import { isIgnoredFile } from '../lake/ignored-files.ts';
 import { type Lake, readRecord } from '../lake/lake.ts';
 import { feedOfPath, LANDING, unclaimedWarning } from '../lake/landing.ts';
 import { type Outcome, RELEASE } from '../lake/outcome.ts';
+import { writeReceipt } from '../lake/receipts.ts';
 import { newRun, type Run, runSchema, stepsOf } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
 import { isCanary } from './doctor/canary.ts';
@@ -26,19 +27,19 @@ export async function onLanded(workspace: Workspace, path: string): Promise<Hand
   const feeds = allFeeds(workspace.project);
   const feed = feedOfPath(feeds, path);
   if (!feed) return { outcomes: [], warning: unclaimedWarning(path, feeds) };
-  const run = {
-    ...newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, lake.clock),
-    closed: [path],
-  };
+  const run = newRun(findPipeline(workspace.project, feed.pipeline), 'event', {}, lake.clock);
   const handled = await oneAtATime(workspace, { pipeline: run.pipeline, step: 'ingest' }, async () => {
-    const record = await executeStep(workspace, run, 'ingest');
+    const record = await executeStep(workspace, { ...run, closed: [path] }, 'ingest');
     // Recorded only now, since the host's retry after a crash is a new run, and this one would never end.
     await recordRun(lake, run);
     return signalNextStep(workspace, 'ingest', await recordStep(lake, 'ingest', record));
   });
-  // The function that is at work may have listed landing before this file came, so the event waits as a signal.
-  if (!handled) await queueRun(lake, run);
-  return handled ?? { outcomes: [] };
+  if (handled) return handled;
+  // The event waits as a signal. The file may be opened again meanwhile, so only its present bytes count as closed.
+  const landed = await lake.store.stat(path);
+  if (landed?.writer) await writeReceipt(lake, feed, 'close', path, landed.etag);
+  await queueRun(lake, run);
+  return { outcomes: [] };
 }
 
 /** Runs the step that a signal asks for. Each write here can be repeated, so a crash between any two is harmless. */
