@@ -2,9 +2,11 @@ import { createRequire } from 'node:module';
 import type { StorageBlobFunctionOptions } from '@azure/functions';
 import type * as Extensions from '@azure/functions-extensions-base';
 import { z } from 'zod';
+import { LANDING } from '../../shared/lake/landing.ts';
 import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
 import type { Workspace } from '../../shared/workspace.ts';
 import { handle } from './invoke.ts';
+import { retryOutage } from './retry-outage.ts';
 
 const bindingData = z.object({ ContainerName: z.string(), BlobName: z.string() });
 
@@ -31,6 +33,9 @@ export function blobTrigger(
     source: 'EventGrid',
     connection: 'Lake',
     sdkBinding: true,
-    handler: (path, context) => handle(context, (workspace) => work(workspace, path)),
+    handler(path, context) {
+      const invoke = (): Promise<void> => handle(context, (workspace) => work(workspace, path));
+      return folder === LANDING ? retryOutage(invoke) : invoke();
+    },
   };
 }

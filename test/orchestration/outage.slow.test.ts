@@ -12,6 +12,8 @@ import { storeWith } from '../support/stores.ts';
 const hostedLake = vi.hoisted(() => ({ store: undefined }));
 vi.mock('../../shared/storage/open-store.ts', () => ({ openStore: async () => hostedLake.store }));
 
+vi.mock('node:timers/promises', () => ({ setTimeout: async (milliseconds) => void pass(milliseconds) }));
+
 /** What the storage client's own four tries of one request take. */
 const FAILED_REQUEST_MS = 1600;
 const operations = 'get getRange stat list create replace put delete move deleteFolder download'.split(' ');
@@ -39,15 +41,16 @@ async function hosted(settings = {}, hostOptions = {}) {
     'gold/sums.sql': 'SELECT sum(qty) AS n FROM features.doubled',
     'views/total.sql': 'SELECT n FROM gold.sums',
   });
-  const storage = { failsAt: undefined, isAway: false, requests: [] };
+  const storage = { failsAt: undefined, lasts: 0, awayUntil: 0, requests: [] };
   const failing = operations.map((operation) => [
     operation,
     async (path, ...rest) => {
-      storage.isAway ||= operation === 'create' && path.startsWith(storage.failsAt ?? '\0');
+      if (operation === 'create' && storage.failsAt && path.startsWith(storage.failsAt))
+        Object.assign(storage, { failsAt: undefined, awayUntil: Date.now() + storage.lasts });
       storage.requests.push(`${operation} ${path}`);
       // The host's own listing stands for Event Grid, which has no outage.
       const isWatching = operation === 'list' && /^(landing|control\/signals\/\w+)\/$/.test(path);
-      if (!storage.isAway || isWatching) return project.store[operation](path, ...rest);
+      if (Date.now() >= storage.awayUntil || isWatching) return project.store[operation](path, ...rest);
       pass(FAILED_REQUEST_MS);
       throw new OutageError('it answered 503 ServerBusy');
     },
@@ -80,19 +83,19 @@ test.each([
   for (const [index, step] of steps.entries()) {
     log.length = 0;
     hook.taken.length = 0;
-    const until = Date.now() + lasts;
-    storage.failsAt = firstWrites[step];
+    Object.assign(storage, { failsAt: firstWrites[step], lasts });
     await project.drop('t', `${step}.csv`, `qty\n${10 ** index}\n`);
     total += 2 * 10 ** index;
     await host.idle();
-    expect(log.join('\n')).toMatch(new RegExp(`^${step} error .*503 ServerBusy\nGave up`, 'm'));
-    expect(Date.now(), 'the host has spent its attempts before storage is back').toBeLessThan(until);
-    while (Date.now() + 6 * MINUTE_MS < until) {
+    expect(storage.failsAt, 'the outage has begun').toBeUndefined();
+    // Only a file's own event outlasts a short outage. For a signal, the host spends its attempts in seconds.
+    const gaveUp = new RegExp(`^${step} error .*503 ServerBusy\nGave up`, 'm').test(log.join('\n'));
+    expect(gaveUp, step).toBe(step !== 'ingest' || lasts > 2 * MINUTE_MS);
+    while (Date.now() + 6 * MINUTE_MS < storage.awayUntil) {
       pass(5 * MINUTE_MS);
       await tick();
     }
-    vi.setSystemTime(until);
-    Object.assign(storage, { failsAt: undefined, isAway: false });
+    pass(Math.max(0, storage.awayUntil - Date.now()));
 
     await tick();
     expect(await project.lines('FROM views.total'), step).toEqual([String(total)]);
