@@ -36,6 +36,18 @@ export function withWorkspace<T>(
   );
 }
 
+/** For a command that writes to the lake, which a protected lake may refuse. A dry run is always let through. */
+export function withWritableWorkspace<T>(
+  where: LocationFlags & { dryRun?: boolean },
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  return withWorkspace(where, async (workspace) => {
+    const { requireWritable } = await import('../shared/steps/protection/protection.ts');
+    if (!where.dryRun) await requireWritable(workspace);
+    return work(workspace);
+  });
+}
+
 /** For work that must leave the project's lake alone. */
 export async function withScratchLake<T>(
   { project }: LocationFlags,

@@ -73,7 +73,10 @@ export async function openProject(dir = '.', { lake }: { lake?: string } = {}): 
 
 async function run(workspace: Workspace, { pipeline, dryRun, ...given }: RunOptions): Promise<RunReport[]> {
   const { runPipelines } = await import('../shared/steps/run-pipeline.ts');
-  return runPipelines(workspace, pipeline, { ...validateInput(runOptionsSchema, given), dryRun });
+  const { requireWritable } = await import('../shared/steps/protection/protection.ts');
+  const options = validateInput(runOptionsSchema, given);
+  if (!dryRun) await requireWritable(workspace);
+  return runPipelines(workspace, pipeline, { ...options, dryRun });
 }
 
 async function read(workspace: Workspace, table: string, options: ReadOptions): Promise<Table> {

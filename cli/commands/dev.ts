@@ -2,13 +2,13 @@ import { mkdirSync } from 'node:fs';
 import { allFeeds } from '../../shared/catalog/project.ts';
 import { landingFolder } from '../../shared/lake/landing.ts';
 import { startHost } from '../host/local-host.ts';
-import { type LocationFlags, locationOf, withWorkspace } from '../open.ts';
+import { type LocationFlags, locationOf, withWritableWorkspace } from '../open.ts';
 import { logLine, print } from '../output/terminal.ts';
 import { projectEntry } from '../project/entry.ts';
 
 /** Returns once the host is up. The process then lives until it is stopped. */
 export default function dev(options: LocationFlags & { port: number }): Promise<void> {
-  return withWorkspace(options, async (workspace) => {
+  return withWritableWorkspace(options, async (workspace) => {
     await workspace.graph();
     const { store } = workspace.lake;
     for (const feed of allFeeds(workspace.project)) {

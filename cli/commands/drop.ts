@@ -3,11 +3,11 @@ import { findFeed } from '../../shared/catalog/project.ts';
 import { isIgnoredFile } from '../../shared/lake/ignored-files.ts';
 import { dropFile } from '../../shared/lake/landing.ts';
 import { requireFile } from '../arguments.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWritableWorkspace } from '../open.ts';
 import { print, warn } from '../output/terminal.ts';
 
 export default function drop(source: string, files: string[], options: LocationFlags): Promise<void> {
-  return withWorkspace(options, async ({ project, lake, progress }) => {
+  return withWritableWorkspace(options, async ({ project, lake, progress }) => {
     const feed = findFeed(project, source);
     for (const file of files) requireFile(file);
     for (const file of files) {

@@ -3,7 +3,7 @@ import { findFeed } from '../../shared/catalog/project.ts';
 import { readLedger } from '../../shared/lake/ledger.ts';
 import { downstreamOf, retractDelivery, waitingFiles } from '../../shared/reconciliation/retract.ts';
 import { runPipelines } from '../../shared/steps/run-pipeline.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWritableWorkspace } from '../open.ts';
 import { printProblems, printReport } from '../output/run-report.ts';
 import { print, printError, warn } from '../output/terminal.ts';
 
@@ -12,7 +12,7 @@ export default function retract(
   file: string,
   options: LocationFlags & { delivery?: number },
 ): Promise<number> {
-  return withWorkspace(options, async (workspace) => {
+  return withWritableWorkspace(options, async (workspace) => {
     const feed = findFeed(workspace.project, source);
     // First, so that invalid definitions stop the command before it has changed anything.
     const { pipelines, accumulating } = downstreamOf(await workspace.graph(), feed);

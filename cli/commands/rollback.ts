@@ -1,9 +1,9 @@
 import { rollBack } from '../../shared/steps/publish/rollback.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWritableWorkspace } from '../open.ts';
 import { print, warn } from '../output/terminal.ts';
 
 export default function rollback(pipeline: string, where: LocationFlags): Promise<void> {
-  return withWorkspace(where, async (workspace) => {
+  return withWritableWorkspace(where, async (workspace) => {
     const { release, isResumed, warnings } = await rollBack(workspace, pipeline);
     for (const warning of warnings) warn(warning);
     const what = isResumed ? 'finished the interrupted rollback' : 'rolled back';

@@ -1,10 +1,11 @@
 import { allFeeds } from '../../shared/catalog/project.ts';
 import { unclaimedFiles, unclaimedWarning } from '../../shared/lake/landing.ts';
 import type { RunOptions } from '../../shared/lake/run.ts';
+import { describeOrphans, orphansAfterRun } from '../../shared/reconciliation/orphans.ts';
 import { runPipelines } from '../../shared/steps/run-pipeline.ts';
 import { clearAbandonedFolders } from '../../shared/storage/temp-folder.ts';
 import { requireAsOf } from '../arguments.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, withWritableWorkspace } from '../open.ts';
 import { displayWritten } from '../output/display.ts';
 import { printProblems, printReport } from '../output/run-report.ts';
 import { warn, writeJson } from '../output/terminal.ts';
@@ -13,6 +14,7 @@ interface Flags extends LocationFlags, RunOptions {
   dryRun?: boolean;
   json?: boolean;
   reset?: string;
+  select?: string[];
 }
 
 export default async function run(
@@ -22,13 +24,15 @@ export default async function run(
   requireAsOf(options.asOf);
   // The run before may have been killed with its work done, and then this one needs no scratch of its own.
   clearAbandonedFolders();
-  return withWorkspace({ project, lake, branch }, async (workspace) => {
+  return withWritableWorkspace({ project, lake, branch, dryRun }, async (workspace) => {
     // A missing setting is a wrong call, to be told before any work is done.
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
     const reports = await runPipelines(workspace, pipeline, { ...options, dryRun });
     const feeds = allFeeds(workspace.project);
     for (const path of (await unclaimedFiles(workspace.lake, feeds)).slice(0, 10))
       warn(unclaimedWarning(path, feeds));
+    const hasWritten = reports.some(({ outcomes }) => outcomes.some(({ status }) => status === 'written'));
+    for (const line of describeOrphans(await orphansAfterRun(workspace, { hasWritten }))) warn(line);
     for (const report of reports) {
       printProblems(report);
       if (json) continue;

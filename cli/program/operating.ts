@@ -18,5 +18,10 @@ export function addOperatingCommands(command: AddCommand): void {
     'maintain',
     'merge small files, and delete what is no longer kept',
     () => import('../commands/maintain.ts'),
-  ).option('--dry-run', 'say what would be done');
+  )
+    .option(
+      '--delete-orphans [table...]',
+      'also delete these tables that no definition owns (default: all of them but bronze)',
+    )
+    .option('--dry-run', 'say what would be done');
 }

@@ -1,10 +1,11 @@
 import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { warn } from '../output/terminal.ts';
 import { packageRoot } from '../package-root.ts';
 import { editorSettings, writeSchemas } from './editor-files.ts';
 import { type Manifest, readManifest } from './manifest.ts';
 import { dependOnOwnPackage } from './own-package.ts';
+import { WORKFLOW, WORKFLOW_FILE } from './workflow.ts';
 
 const copied = ['host.json', 'local.settings.json', 'azure.yaml', '.funcignore', 'infra'];
 const ENTRY = "import 'millrace/functions';\n";
@@ -24,6 +25,8 @@ export function scaffold(dir: string): void {
   const isNewApp = !existsSync(join(dir, 'host.json'));
   for (const file of copied)
     if (!existsSync(join(dir, file))) cpSync(join(packageRoot, file), join(dir, file), { recursive: true });
+  mkdirSync(dirname(join(dir, WORKFLOW_FILE)), { recursive: true });
+  add(WORKFLOW_FILE, WORKFLOW);
   const main = entryOf(dir, manifest);
   if (isNewApp && existsSync(join(dir, main))) warn(`${main} is kept. It needs the line ${ENTRY.trim()}`);
   add(main, ENTRY);

@@ -1,6 +1,6 @@
 import type { HttpFunctionOptions, HttpHandler, HttpMethod } from '@azure/functions';
 import { authModeOf } from '../../shared/serve/caller.ts';
-import { withWorkspace } from './invoke.ts';
+import { withWorkspace, withWritableWorkspace } from './invoke.ts';
 
 /**
  * A function for callers with a key or, where sign-in is on, for those who are signed in. The host would
@@ -29,7 +29,8 @@ function handlerOf({ isOpen }: { isOpen: boolean }): HttpHandler {
       : await respond(new Request(url, { method, headers, body }), {
           env: process.env,
           isOpen,
-          withWorkspace,
+          // Delta Sharing, the only open function, reads by POST.
+          withWorkspace: isOpen || method === 'GET' ? withWorkspace : withWritableWorkspace,
           logError: (error) => context.error(error),
         });
     return {

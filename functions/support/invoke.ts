@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { readSettings } from '../../shared/base/settings.ts';
 import { currentProject } from '../../shared/catalog/current-project.ts';
 import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
+import { admitApp } from '../../shared/orchestration/admit-app.ts';
 import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
 import { Workspace } from '../../shared/workspace.ts';
 
@@ -17,12 +18,20 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
   return Workspace.use({ project: await currentProject(dir), lake, env: process.env }, work);
 }
 
+/** The same, for work that writes. */
+export function withWritableWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  return withWorkspace(async (workspace) => {
+    await admitApp(workspace);
+    return work(workspace);
+  });
+}
+
 /** Does a step's work and logs what came of it. Whatever is thrown, the host retries. */
 export async function handle(
   context: InvocationContext,
   work: (workspace: Workspace) => Promise<HandlerResult>,
 ): Promise<void> {
-  const { outcomes, warning } = await withWorkspace(work);
+  const { outcomes, warning } = await withWritableWorkspace(work);
   const methods = { info: 'info', warning: 'warn', error: 'error' } as const;
   for (const { level, text } of describeOutcomes(outcomes)) context[methods[level]](text);
   if (warning) context.warn(warning);

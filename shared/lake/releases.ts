@@ -52,6 +52,12 @@ export async function releaseNumbers(lake: Lake, pipeline: string): Promise<numb
   return entries.flatMap(({ path }) => /(\d+)\.json$/.exec(path)?.[1] ?? []).map(Number);
 }
 
+/** The pipelines that have a release, also those that the project no longer has. */
+export async function releasedPipelines(lake: Lake): Promise<string[]> {
+  const entries = await lake.store.list(RELEASES);
+  return [...new Set(entries.map(({ path }) => path.slice(RELEASES.length).split('/')[0] ?? ''))];
+}
+
 /** The kept releases below a number, newest first. */
 export async function* releasesBefore(lake: Lake, pipeline: string, number: number): AsyncGenerator<Release> {
   for (let next = number - 1; next > 0; next--) {

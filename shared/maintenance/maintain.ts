@@ -7,6 +7,7 @@ import type { Lake } from '../lake/lake.ts';
 import { RUNS } from '../orchestration/run-path.ts';
 import type { Workspace } from '../workspace.ts';
 import { planCompaction } from './compact.ts';
+import { chooseOrphans, planOrphanDeletion } from './delete-orphans.ts';
 import { pinnedVersions } from './pinned-versions.ts';
 import { planRawFiles, planRecords, planReleases } from './retention.ts';
 import type { MaintenanceTask } from './task.ts';
@@ -15,6 +16,12 @@ import { planVacuum } from './vacuum.ts';
 /** Well within the 30 days for which a log remembers when a file was removed. */
 const LONGEST_GRACE_DAYS = 7;
 
+interface MaintenanceOptions {
+  dryRun?: boolean;
+  /** The orphans to delete. An empty list stands for all but bronze. */
+  orphans?: string[];
+}
+
 export interface MaintenanceReport {
   /** What was done, or would be. */
   tasks: Pick<MaintenanceTask, 'subject' | 'action'>[];
@@ -22,7 +29,10 @@ export interface MaintenanceReport {
 }
 
 /** Keeps the project's part of the lake small and quick. It is safe beside runs, and may stop at any point. */
-export async function maintain(workspace: Workspace, { dryRun = false } = {}): Promise<MaintenanceReport> {
+export async function maintain(
+  workspace: Workspace,
+  { dryRun = false, orphans }: MaintenanceOptions = {},
+): Promise<MaintenanceReport> {
   const { lake, project } = workspace;
   // The graph tells which versions jobs pin, so nothing is deleted while a definition is wrong.
   const graph = await workspace.graph();
@@ -41,6 +51,8 @@ export async function maintain(workspace: Workspace, { dryRun = false } = {}): P
     }
   }
 
+  for (const table of orphans ? await chooseOrphans(workspace, orphans) : [])
+    await attend(table, () => planOrphanDeletion(workspace, table));
   for (const table of tables) {
     await attend(table, () => planCompaction(workspace, table, graph.owners.get(table)?.table ?? table));
     await attend(table, () => planCheckpoint(lake, table));

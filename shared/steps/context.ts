@@ -15,6 +15,8 @@ export interface PlanOptions {
   currentFrom?: string;
   /** Take in no new file and poll no remote source. Earlier deliveries are still read again where a definition changed. */
   loadedOnly?: boolean;
+  /** Build only these tables. Another that is out of date holds back the release. */
+  selected?: ReadonlySet<string>;
 }
 
 /** What every step works with. Ingest needs no more, so a mistake in some query never keeps a file out. */

@@ -7,6 +7,7 @@ import type { Workspace } from '../workspace.ts';
 import type { PlanOptions } from './context.ts';
 import { tableToReset } from './reset.ts';
 import { runStep } from './run-step.ts';
+import { selectTables } from './selection.ts';
 
 export interface RunReport {
   id: string;
@@ -47,8 +48,11 @@ export async function runPipelines(
     dryRun,
     loadedOnly,
     reset,
+    select,
     ...options
-  }: RunOptions & Pick<PlanOptions, 'dryRun' | 'loadedOnly'> & Pick<Run, 'reset'> = {},
+  }: RunOptions &
+    Pick<PlanOptions, 'dryRun' | 'loadedOnly'> &
+    Pick<Run, 'reset'> & { select?: string[] } = {},
 ): Promise<RunReport[]> {
   const chosen = name === undefined ? undefined : findPipeline(workspace.project, name);
   const graph = await workspace.graph(chosen);
@@ -56,14 +60,19 @@ export async function runPipelines(
     reset === undefined
       ? undefined
       : tableToReset(graph, reset, { pipeline: chosen?.name, step: options.step });
+  const selected = select && selectTables(graph, select, { pipeline: chosen?.name, reset: resetTable });
+  const pipelines = (chosen ? [chosen] : graph.pipelines.map(({ pipeline }) => pipeline)).filter(
+    (pipeline) =>
+      !selected || [...selected].some((table) => graph.owners.get(table)?.pipeline === pipeline.name),
+  );
   const reports: RunReport[] = [];
   const changing: Run['stopped'] = {};
-  for (const pipeline of chosen ? [chosen] : graph.pipelines.map(({ pipeline }) => pipeline)) {
+  for (const pipeline of pipelines) {
     const report = await runPipeline(
       workspace,
       pipeline,
       options,
-      { dryRun, loadedOnly },
+      { dryRun, loadedOnly, selected },
       { stopped: changing, reset: resetTable },
     );
     reports.push(report);

@@ -14,7 +14,14 @@ import { newTempFolder } from './temp-folder.ts';
 export type BaseStore = Pick<Store, 'location' | 'get' | 'getRange' | 'download' | 'localPath'>;
 
 /** A file that a branch began with has since been deleted or replaced in the lake below it. */
-export class ExpiredBranchError extends StorageError {}
+export class ExpiredBranchError extends StorageError {
+  constructor(
+    message: string,
+    readonly path: string,
+  ) {
+    super(message);
+  }
+}
 
 export interface OverlayOptions {
   name: string;
@@ -159,6 +166,7 @@ export class OverlayStore implements Store {
     throw new ExpiredBranchError(
       `The branch ${this.name} has outlived a file that it reads: ${path} has since been deleted or replaced in ${this.base.location}. ` +
         `Start again with "millrace branch delete ${this.name}". The next use makes the branch anew.`,
+      path,
     );
   }
 }

@@ -23,9 +23,10 @@ const BATCH = { files: 500, bytes: 2 ** 30 };
 
 /** Takes each delivery of each of a pipeline's sources into bronze, exactly once. */
 export function ingest(context: RunContext): AsyncGenerator<TableOutcome> {
+  const feeds = context.pipeline.feeds.filter(({ bronze }) => context.selected?.has(bronze) !== false);
   return runOnWorkers(
     context.workspace.workers(),
-    context.pipeline.feeds.map((feed) => ({
+    feeds.map((feed) => ({
       name: feed.name,
       after: [],
       work: (workspace) => ingestFeed({ ...context, workspace }, feed),

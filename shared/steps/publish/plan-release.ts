@@ -21,6 +21,8 @@ export type ReleasePlan =
   | { kind: 'settled'; findings: TableOutcome[] }
   | { kind: 'due'; why: string; current: Release | undefined; stale: Plan[]; unchanged: TableOutcome[] };
 
+const PARTIAL = 'no release, since it would be partial';
+
 export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   const { lake, run, inputs } = context;
   const only = (status: TableOutcome['status'], message: string): ReleasePlan => ({
@@ -29,8 +31,10 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   });
   const { own, foreign } = tablesOf(context);
   const sources = [...own.filter((table) => !isView(table)), ...foreign];
-  const stop = await blockedBy(context, sources, true);
-  if (stop && stop.stop !== 'planned') return only(stop.stop, stop.why);
+  const stop = await blockedBy({ ...context, selected: undefined }, sources, true);
+  const isPartial = context.selected && stop?.stop === 'waiting';
+  if (stop && stop.stop !== 'planned')
+    return only(stop.stop, isPartial ? `${PARTIAL}: ${stop.why}` : stop.why);
 
   // Read before the views are, so that a release made meanwhile takes this one's number.
   const current = await currentRelease(lake, run.pipeline);
@@ -57,6 +61,8 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
     const plan = await planTable(context, node);
     if (plan.action.kind === 'stop') return only(plan.action.stop, `${node.table}: ${plan.action.why}`);
     const outcomes = outcomeIfNoWork(context, plan);
+    if (!outcomes && context.selected?.has(node.table) === false)
+      return only('waiting', `${PARTIAL}: ${node.table} is not selected`);
     if (outcomes) unchanged.push(...outcomes);
     else stale.push(plan);
     if (plan.action.kind === 'build') run.stopped[node.table] = 'planned';

@@ -21,6 +21,7 @@ import { planRelease, type ReleasePlan } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
 import { alignViews } from './restore-views.ts';
 import { tablesOf } from './tables-of.ts';
+import { withdrawRemovedViews } from './withdraw-views.ts';
 
 type Due = ReleasePlan & { kind: 'due' };
 type Staged = { plan: Plan; draft: CheckedDraft; cost: Partial<TableOutcome> };
@@ -128,6 +129,7 @@ async function commitAll(
     if (!committed) return undefined;
     outcomes.push({ ...committed, ...view.cost });
   }
+  await withdrawRemovedViews(context, current);
   const { own, foreign } = tablesOf(context);
   const number = (current?.number ?? 0) + 1;
   const isCreated = await createRelease(lake, {

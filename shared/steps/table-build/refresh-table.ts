@@ -14,6 +14,7 @@ import { syncExternalSink } from './sync-external-sink.ts';
 
 /** Plans one table and carries the plan out. This is all that clean, features and aggregate do, table by table. */
 export async function refreshTable(context: StepContext, node: TableNode): Promise<TableOutcome[]> {
+  if (context.selected?.has(node.table) === false) return takeAsItStands(context, node).then(() => []);
   for (;;) {
     const plan = await planTable(context, node);
     const outcomes = outcomeIfNoWork(context, plan) ?? (await execute(context, plan));
@@ -25,6 +26,13 @@ export async function refreshTable(context: StepContext, node: TableNode): Promi
     if (stop) stopTable(context, node, stop);
     return outcomes;
   }
+}
+
+/** A table that this run does not build. If it is out of date, it holds back its readers and the release. */
+async function takeAsItStands(context: StepContext, node: TableNode): Promise<void> {
+  const run = { ...context.run, options: { ...context.run.options, full: false } };
+  const [outcome] = outcomeIfNoWork(context, await planTable({ ...context, run }, node)) ?? [];
+  if (outcome?.status !== 'unchanged') stopTable(context, node, 'waiting');
 }
 
 /** What became of a table whose plan needs no work. */

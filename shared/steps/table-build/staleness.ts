@@ -141,7 +141,7 @@ const stopWords: Record<Stop, string> = {
 };
 
 async function awaitedSources(context: StepContext): Promise<string[]> {
-  const { feeds } = context.pipeline;
+  const feeds = context.pipeline.feeds.filter(({ bronze }) => context.selected?.has(bronze) !== false);
   const silent = [];
   for (const feed of feeds) if (!(await hasDelivered(context, feed.bronze))) silent.push(feed);
   const required = silent.filter(({ versions }) => versions.some(({ source }) => !source.optional));

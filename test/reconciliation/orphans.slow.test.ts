@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { source } from '../support/project.ts';
+import { lateOrder, shopProject } from '../support/shop-project.ts';
+
+const old = 'SELECT sum(amount) AS revenue FROM silver.orders';
+
+test('a removed view is emptied by the release that removes it, and comes back with a rollback', async () => {
+  const project = await shopProject({ 'views/old.sql': old });
+  project.write({ 'views/old.sql': null, 'checks/never.sql': 'SELECT 1' });
+  expect((await project.run()).status).toBe('failed');
+  expect((await project.snapshot('views.old'))?.files).toHaveLength(1);
+
+  project.write({ 'checks/never.sql': null });
+  await project.drop('orders', 'b.csv', lateOrder);
+  for (const command of ['run', 'run', 'status', 'maintain']) {
+    const { code, stdout, stderr } = await project.cli(command);
+    expect([code, stdout + stderr]).toEqual([0, expect.stringContaining('No definition owns views.old')]);
+  }
+  expect((await project.snapshot('views.old'))?.files).toEqual([]);
+
+  await project.cli('rollback', 'main');
+  expect((await project.snapshot('views.old'))?.files).toHaveLength(1);
+});
+
+test('orphans are deleted only when asked, bronze only by name, and a source can come back', async () => {
+  const extra = { 'sources/x.yaml': source('x', 'n:integer', { optional: true }), 'views/old.sql': old };
+  const project = await shopProject(extra);
+  await project.drop('x', 'x.csv', 'n\n7\n');
+  await project.mustRun();
+  const stored = () =>
+    ['bronze/x', 'silver/x', 'views/old'].filter((table) =>
+      existsSync(join(project.lakeDir, 'tables', table)),
+    );
+
+  project.write({ 'sources/x.yaml': null, 'views/old.sql': null });
+  const early = await project.cli('maintain', '--delete-orphans');
+  expect([early.code, early.stderr]).toEqual([1, expect.stringContaining('release 2 of main still has it')]);
+  expect((await project.cli('run')).stderr).toContain('No definition owns the source x');
+  await project.cli('maintain');
+  await project.cli('maintain', '--delete-orphans', '--dry-run');
+  expect((await project.cli('maintain', '--delete-orphans', 'silver.orders')).code).toBe(2);
+  expect(stored()).toHaveLength(3);
+
+  expect((await project.cli('maintain', '--delete-orphans')).code).toBe(0);
+  expect(stored()).toEqual(['bronze/x']);
+  expect((await project.cli('run')).stderr).not.toContain('views.old');
+  expect(JSON.parse((await project.cli('status', '--json')).stdout).orphans).toEqual(['bronze.x']);
+
+  project.write(extra);
+  await project.mustRun();
+  expect(await project.lines('SELECT n, revenue FROM silver.x, views.old')).toEqual(['7|61.75']);
+
+  project.write({ 'sources/x.yaml': null });
+  await project.mustRun();
+  await project.cli('maintain', '--delete-orphans', 'bronze.x');
+  expect(stored()).toEqual(['silver/x', 'views/old']);
+});
