@@ -59,5 +59,5 @@ async function startIfDue(workspace: Workspace, pipeline: Pipeline): Promise<voi
   if (has('planned')) {
     await reportEndedOutage(workspace, pipeline.name);
     await queueRun(lake, newRun(pipeline, 'timer', {}, lake.clock));
-  } else if (has('held')) await alignViews(lake, pipeline.name);
+  } else if (has('held')) await alignViews(workspace, pipeline.name);
 }

@@ -34,7 +34,7 @@ export async function* publish(context: RunContext): AsyncGenerator<TableOutcome
   const isUnreleased = outcomes.some(({ status }) =>
     ['failed', 'blocked', 'waiting', 'held'].includes(status),
   );
-  if (isUnreleased && !context.dryRun) await alignViews(context.lake, context.run.pipeline);
+  if (isUnreleased && !context.dryRun) await alignViews(context.workspace, context.run.pipeline);
 }
 
 /**

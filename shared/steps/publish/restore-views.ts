@@ -1,4 +1,5 @@
 import { isView } from '../../catalog/table-name.ts';
+import { tableOwners } from '../../catalog/table-owners.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { areStored, pinnedIfKept } from '../../lake/pinned.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
@@ -10,14 +11,18 @@ import {
   pinOf,
   stateOf,
 } from '../../lake/table-state.ts';
+import type { Workspace } from '../../workspace.ts';
 
 /**
  * Outside readers know no releases: they see a view's own table at its latest version. This commits
  * again the files that the release pins, and gives the views that held other rows.
  */
-export async function restoreViews(lake: Lake, release: Release): Promise<string[]> {
+export async function restoreViews({ lake, project }: Workspace, release: Release): Promise<string[]> {
+  const owners = tableOwners(project);
   const restored: string[] = [];
   for (const table of Object.keys(release.tables).filter(isView)) {
+    // A view that has moved follows the releases of its new pipeline.
+    if ((owners.get(table)?.pipeline ?? release.pipeline) !== release.pipeline) continue;
     if (await restoreView(lake, release, table)) restored.push(table);
   }
   return restored;
@@ -59,7 +64,7 @@ async function restoreView(lake: Lake, release: Release, table: string): Promise
 }
 
 /** Brings the views' own tables to the current release, after a publish or a rollback that was cut short. */
-export async function alignViews(lake: Lake, pipeline: string): Promise<void> {
-  const current = await currentRelease(lake, pipeline);
-  if (current) await restoreViews(lake, current);
+export async function alignViews(workspace: Workspace, pipeline: string): Promise<void> {
+  const current = await currentRelease(workspace.lake, pipeline);
+  if (current) await restoreViews(workspace, current);
 }

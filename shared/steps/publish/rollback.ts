@@ -26,9 +26,9 @@ export async function rollBack(workspace: Workspace, name: string): Promise<Roll
   const current = await currentRelease(lake, pipeline.name);
   if (!current) throw new WorkError(`${pipeline.name} has no release yet, so there is nothing to roll back.`);
 
-  const isResumed = current.restores !== undefined && (await restoreViews(lake, current)).length > 0;
+  const isResumed = current.restores !== undefined && (await restoreViews(workspace, current)).length > 0;
   const release = isResumed ? current : await repeatPrevious(lake, pipeline, current);
-  await restoreViews(lake, release);
+  await restoreViews(workspace, release);
   await queueRefresh(workspace, pipeline, release.number);
   return { release, isResumed, warnings: await sendQueued(workspace, pipeline) };
 }

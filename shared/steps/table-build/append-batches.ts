@@ -15,8 +15,19 @@ type Batches = NonNullable<TableState['batches']>;
 /** The latest dates are kept. They are part of every commit. */
 const MOST_DATES = 100;
 
-function appends(node: TableNode): boolean {
-  return node.kind === 'job' && node.job.sink.mode === 'append';
+/** Only a job that depends on the date can be led back to an earlier batch by the date alone. */
+function appendsByDate({ graph }: StepContext, node: TableNode): boolean {
+  if (node.kind !== 'job' || node.job.sink.mode !== 'append') return false;
+  const nodes = new Map(graph.pipelines.flatMap(({ nodes }) => nodes).map((each) => [each.table, each]));
+  const upstream = new Set<TableNode>([node]);
+  for (const { rows } of upstream) {
+    if (rows.readsAsOf) return true;
+    for (const table of rows.tables) {
+      const input = nodes.get(graph.owners.get(table)?.table ?? '');
+      if (input) upstream.add(input);
+    }
+  }
+  return false;
 }
 
 function stampOf({ definition, inputs, asOf }: Omit<Recipe, 'runStartedAt'>): string {
@@ -37,7 +48,7 @@ function batchesOf({ pipeline }: StepContext, { base, action }: Plan): Batches {
 /** Whether the batch that this run would append is the one that the table already holds for the run's date. */
 export async function isAppended(context: StepContext, plan: Plan): Promise<boolean> {
   const { node } = plan;
-  if (!appends(node) || (plan.base && stateOf(plan.base).recipe?.mismatches)) return false;
+  if (!appendsByDate(context, node) || (plan.base && stateOf(plan.base).recipe?.mismatches)) return false;
   const { asOf } = context.run;
   const batches = batchesOf(context, plan);
   const date = Object.keys(batches)
@@ -53,7 +64,7 @@ export async function isAppended(context: StepContext, plan: Plan): Promise<bool
 }
 
 export function batchesAfter(context: StepContext, plan: Plan, recipe: Recipe): Batches | undefined {
-  if (!appends(plan.node)) return undefined;
+  if (!appendsByDate(context, plan.node)) return undefined;
   const batches = batchesOf(context, plan);
   if (plan.action.kind !== 'build') return batches;
   const all = Object.entries({ ...batches, [context.run.asOf]: stampOf(recipe) });
