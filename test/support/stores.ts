@@ -16,6 +16,14 @@ export function tempFolder(): string {
   return folder;
 }
 
+/** A lake in this Azurite, with whatever was there deleted. */
+export async function emptyBlobStore({ connectionString }: Azurite): Promise<Store> {
+  const { BlobServiceClient } = await import('@azure/storage-blob');
+  const service = BlobServiceClient.fromConnectionString(connectionString);
+  for await (const { name } of service.listContainers()) await service.deleteContainer(name);
+  return openStore(connectionString, {});
+}
+
 /** Declares tests once for each kind of store. `emptyStore` gives a test a lake with nothing in it. */
 export function onEveryStore(declare: (emptyStore: () => Promise<Store>) => void): void {
   describe('on a folder', () => declare(async () => new FolderStore(join(tempFolder(), 'lake'))));
@@ -26,12 +34,7 @@ export function onEveryStore(declare: (emptyStore: () => Promise<Store>) => void
       azurite = await startAzurite();
     });
     afterAll(() => azurite.stop());
-    declare(async () => {
-      const { BlobServiceClient } = await import('@azure/storage-blob');
-      const service = BlobServiceClient.fromConnectionString(azurite.connectionString);
-      for await (const { name } of service.listContainers()) await service.deleteContainer(name);
-      return openStore(azurite.connectionString, {});
-    });
+    declare(() => emptyBlobStore(azurite));
   });
 }
 
