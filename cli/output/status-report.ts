@@ -13,6 +13,15 @@ export function pipelineLines(status: PipelineStatus, most: number): string[] {
         `${hasChanged ? 'failed, and will be tried again' : 'failing'}: ${subject}: ${message}`,
     ),
     ...truncatedList(refused, most, 'refused file', ({ path, reason }) => `refused: ${path}: ${reason}`),
+    ...truncatedList(
+      sources.flatMap(({ silver, files }) =>
+        files.flatMap((file) => (file.discrepancy ? { ...file, silver } : [])),
+      ),
+      most,
+      'file',
+      ({ silver, file, discrepancy }) =>
+        `does not add up: ${file} in ${silver}: ${discrepancy}. Run "millrace verify".`,
+    ),
     ...waiting,
     ...(landed.length > 0 ? [`landed, not loaded yet: ${listed(landed, most)}`] : []),
     ...(due.length > 0 ? [`due at the next run: ${listed(due, most)}`] : []),
@@ -43,8 +52,10 @@ function sourceLines(
 ): string[] {
   const title = `${source} → ${silver}`;
   if (files.length === 0) return [`${title}: no files yet`];
-  const counts = rowCounts.filter((count) => count !== 'pending' || rows.pending > 0);
-  const cells = (of: RowCounts): string[] => counts.map((count) => grouped(of[count]));
+  const counts = [...rowCounts, 'erased' as const].filter(
+    (count) => !['pending', 'erased'].includes(count) || rows[count],
+  );
+  const cells = (of: RowCounts): string[] => counts.map((count) => grouped(of[count] ?? 0));
   const shown = worthShowing(files, most);
   const table = textTable(
     [

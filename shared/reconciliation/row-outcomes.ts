@@ -4,6 +4,6 @@
 export const rowOutcomes = ['current', 'superseded', 'quarantined', 'retracted', 'pending'] as const;
 export type RowOutcome = (typeof rowOutcomes)[number];
 
-/** `received` is the sum of the others. */
+/** `received` is the sum of the others, and of `erased`, which a source has once any of its rows were. */
 export const rowCounts = ['received', ...rowOutcomes] as const;
-export type RowCounts = Record<(typeof rowCounts)[number], number>;
+export type RowCounts = Record<(typeof rowCounts)[number], number> & { erased?: number };

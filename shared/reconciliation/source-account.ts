@@ -1,10 +1,16 @@
+import { isPermanent } from '../base/errors.ts';
+import { counted, grouped } from '../base/wording.ts';
 import type { Feed, FeedVersion } from '../catalog/feed.ts';
 import type { Snapshot } from '../delta/table.ts';
-import type { Delivery } from '../lake/ledger.ts';
-import { relationOf } from '../lake/table-state.ts';
+import { QueryError, type Relation } from '../engine/engine.ts';
+import { type Delivery, isLoaded } from '../lake/ledger.ts';
+import { bronzeColumns, quarantineColumns } from '../lake/platform-columns.ts';
+import { relationOf, stateOf } from '../lake/table-state.ts';
+import { rankedSource } from '../steps/clean/precedence.ts';
 import type { Workspace } from '../workspace.ts';
-import { type RowCounts, rowCounts } from './row-outcomes.ts';
-import { currentRows, sourceTables } from './source-tables.ts';
+import { type RowCounts, rowCounts, rowOutcomes } from './row-outcomes.ts';
+import { currentRows, type SourceTables, sourceTables } from './source-tables.ts';
+import { absentRowsSql, supersededRowsSql } from './superseded-rows.ts';
 
 export interface Reason {
   reason: string;
@@ -18,6 +24,8 @@ export interface FileAccount
   /** Rows above the header, which do not count as received. */
   skipped: number;
   rows: RowCounts;
+  /** Present if the outcomes, each counted from rows, do not add up to the rows received. */
+  discrepancy?: string;
   /** The commonest reasons for quarantine. */
   reasons: Reason[];
 }
@@ -41,25 +49,38 @@ export async function sourceAccount(
   feed: Feed,
   version: FeedVersion,
 ): Promise<SourceAccount> {
-  const { silver, quarantine, ledger, isPending } = await sourceTables(workspace.lake, feed, version);
-  const current = await tally(workspace, version.silver, silver, { by: "''", where: currentRows(silver) });
-  const setAside = await tally(workspace, version.quarantine, quarantine, { by: '_reason', where: 'TRUE' });
+  const tables = await sourceTables(workspace.lake, feed, version);
+  const { bronze, silver, quarantine, ledger, isPending } = tables;
+  const relation = (table: string, snapshot: Snapshot | undefined): Relation & { kind: 'files' } =>
+    relationOf(table, snapshot ?? { columns: quarantineColumns(bronzeColumns([])), files: [] });
+  const relations = {
+    received: relation(feed.bronze, bronze),
+    kept: { ...relation(version.silver, silver), where: currentRows(silver) },
+    set_aside: relation(version.quarantine, quarantine),
+  };
+  const tally = async (rows: string, by = "''"): Promise<Tally> => {
+    const counts: Tally = new Map();
+    if (!ledger.some(({ rows }) => rows > 0)) return counts;
+    const { engine } = await workspace.embedded();
+    const sql = `SELECT _delivery, ${by}, count(*) FROM (${rows}) GROUP BY 1, 2`;
+    for (const [delivery, reason, count] of (await engine.rows({ sql, tables: relations })).rows)
+      counts.set(Number(delivery), [
+        ...(counts.get(Number(delivery)) ?? []),
+        { reason: reason ?? '', rows: Number(count) },
+      ]);
+    return counts;
+  };
+  const stored = await tally('SELECT _delivery FROM received');
+  const current = await tally('SELECT _delivery FROM kept');
+  const setAside = await tally('SELECT _delivery, _reason FROM set_aside', '_reason');
+  const cleaned = ledger.filter((delivery) => isLoaded(delivery) && !isPending(delivery));
+  const hasErased = ledger.some(({ erased }) => erased);
 
   const whyOf = (delivery: Delivery): Reason[] =>
     isPending(delivery) ? [] : (setAside.get(delivery.number) ?? []);
-  const files = ledger.map((delivery): FileAccount => {
-    const { number, file, status, reason, recordedAt, size, readAs, skipped, warnings } = delivery;
-    const rows = { ...countsOf(() => 0), received: status === 'refused' ? 0 : delivery.rows };
-    if (isPending(delivery)) rows.pending = rows.received;
-    else if (status === 'retracted') rows.retracted = rows.received;
-    else {
-      rows.current = rowsOf(current.get(number));
-      rows.quarantined = rowsOf(whyOf(delivery));
-      rows.superseded = rows.received - rows.current - rows.quarantined;
-    }
-    const reasons = commonest(whyOf(delivery));
-    return {
-      delivery: number,
+  const accountOf = (delivery: Delivery, superseded: Tally): FileAccount => {
+    const {
+      number,
       file,
       status,
       reason,
@@ -68,44 +89,83 @@ export async function sourceAccount(
       readAs,
       skipped,
       warnings,
+      erased = 0,
+    } = delivery;
+    // Bronze may keep the rows of a file that a changed definition refuses, but none of them was received.
+    const isRefused = status === 'refused';
+    const inBronze = isRefused ? 0 : rowsOf(stored.get(number));
+    const rows: RowCounts = { ...countsOf(() => 0), received: isRefused ? 0 : delivery.rows };
+    if (hasErased) rows.erased = isRefused ? 0 : erased;
+    if (isPending(delivery)) rows.pending = inBronze;
+    else {
+      rows.current = rowsOf(current.get(number));
+      rows.quarantined = rowsOf(whyOf(delivery));
+      rows.superseded = status === 'replaced' ? inBronze : rowsOf(superseded.get(number));
+      rows.retracted = status === 'retracted' ? inBronze : 0;
+    }
+    const facts = { file, status, reason, recordedAt, size, readAs, skipped, warnings };
+    const discrepancy = discrepancyOf(rows, inBronze);
+    return {
+      delivery: number,
+      ...facts,
       rows,
-      reasons,
+      ...(discrepancy && { discrepancy }),
+      reasons: commonest(whyOf(delivery)),
     };
-  });
+  };
+
+  const ranking = supersededRowsSql(rankedSource(version.source, ledger), cleaned);
+  // A definition that has been edited since silver was built may not even bind.
+  const superseded = await tally(ranking).catch((error) =>
+    error instanceof QueryError ? new Map() : Promise.reject(error),
+  );
+  let files = ledger.map((delivery) => accountOf(delivery, superseded));
+  if (files.some(({ discrepancy }) => discrepancy) && (await isDueForRebuild(workspace, version, tables))) {
+    // The rules that silver was built by are no longer known, so only the rows themselves can be checked.
+    const absent = await tally(absentRowsSql(cleaned));
+    files = ledger.map((delivery) => accountOf(delivery, absent));
+  }
+  const total = (count: keyof RowCounts): number =>
+    files.reduce((sum, { rows }) => sum + (rows[count] ?? 0), 0);
   return {
     source: feed.name,
     version: version.source.version,
     silver: version.silver,
     quarantine: version.quarantine,
-    rows: countsOf((count) => files.reduce((sum, { rows }) => sum + rows[count], 0)),
+    rows: { ...countsOf(total), ...(hasErased && { erased: total('erased') }) },
     reasons: commonest(ledger.flatMap(whyOf)),
     files,
   };
 }
 
-/** A table's rows, counted by delivery and by one more expression. */
-async function tally(
-  workspace: Workspace,
-  table: string,
-  snapshot: Snapshot | undefined,
-  { by, where }: { by: string; where: string },
-): Promise<Map<number, Reason[]>> {
-  const counts = new Map<number, Reason[]>();
-  if (!snapshot?.files.length) return counts;
-  const { engine } = await workspace.embedded();
-  const { rows } = await engine.rows({
-    sql: `SELECT _delivery, ${by}, count(*) FROM counted WHERE ${where} GROUP BY 1, 2`,
-    tables: { counted: relationOf(table, snapshot) },
-  });
-  for (const [delivery, reason, count] of rows) {
-    const reasons = counts.get(Number(delivery)) ?? [];
-    reasons.push({ reason: reason ?? '', rows: Number(count) });
-    counts.set(Number(delivery), reasons);
-  }
-  return counts;
+/** Rows by delivery, and within each by one more expression. */
+type Tally = Map<number, Reason[]>;
+
+function discrepancyOf(rows: RowCounts, inBronze: number): string | undefined {
+  const { received, erased = 0 } = rows;
+  const found = rowOutcomes.reduce((sum, outcome) => sum + rows[outcome], erased);
+  const how = (count: number): string =>
+    `${counted(Math.abs(received - count), 'row')} too ${count < received ? 'few' : 'many'} of the ${grouped(received)} received`;
+  if (inBronze + erased !== received) return `bronze has ${how(inBronze + erased)}`;
+  return found === received ? undefined : how(found);
 }
 
-function countsOf(count: (name: keyof RowCounts) => number): RowCounts {
+/** Whether silver was built under another definition, or before an earlier delivery changed. */
+async function isDueForRebuild(
+  workspace: Workspace,
+  version: FeedVersion,
+  { bronze, silver }: SourceTables,
+): Promise<boolean> {
+  const { cursor, recipe } = silver ? stateOf(silver) : { cursor: undefined, recipe: undefined };
+  if (!bronze || cursor?.revision !== stateOf(bronze).ledger?.revision) return true;
+  const graph = await workspace
+    .graph()
+    .catch((error) => (isPermanent(error) ? undefined : Promise.reject(error)));
+  const node = graph?.pipelines.flatMap(({ nodes }) => nodes).find(({ table }) => table === version.silver);
+  return node?.rows.fingerprint !== recipe?.definition;
+}
+
+function countsOf(count: (name: (typeof rowCounts)[number]) => number): RowCounts {
   return Object.fromEntries(rowCounts.map((name) => [name, count(name)])) as RowCounts;
 }
 

@@ -22,14 +22,17 @@ export async function sourceTables(lake: Lake, feed: Feed, version: FeedVersion)
   const bronze = await lake.table(feed.bronze).latest();
   const ledger = await readLedger(lake, bronze);
   const cleaned = silver && bronze ? await cleanedFrom(lake, feed, silver, bronze) : [];
-  const parsers = new Map(cleaned.filter(isLoaded).map(({ number, parser }) => [number, parser]));
+  const readingOf = ({ parser, erased }: Delivery): string => `${parser} ${erased}`;
+  const readings = new Map(
+    cleaned.filter(isLoaded).map((delivery) => [delivery.number, readingOf(delivery)]),
+  );
   return {
     bronze,
     silver,
     quarantine,
     ledger,
     isPending: (delivery) =>
-      parsers.get(delivery.number) !== (isLoaded(delivery) ? delivery.parser : undefined),
+      readings.get(delivery.number) !== (isLoaded(delivery) ? readingOf(delivery) : undefined),
   };
 }
 

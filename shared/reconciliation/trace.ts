@@ -44,7 +44,7 @@ export async function traceKey(workspace: Workspace, feed: Feed, key: string[]):
   const source = withArrivedFields(version.source, ledger);
   const parts = [];
   for (const [at, field] of source.key.entries())
-    parts.push(await keyPart(engine, source, field, key[at] ?? ''));
+    parts.push(await fieldEquals(engine, source, field, key[at] ?? ''));
 
   // The key is typed, so that 7 finds 007 and 7.0. All else stays text, so that a bad value shows.
   const rest = source.fields.filter((field) => !source.key.some((part) => findColumn([field], part)));
@@ -104,7 +104,7 @@ function requireKey({ source, silver }: FeedVersion, given: string[]): void {
 }
 
 /** A value that does not fit its field's type is looked for as text: its row is in quarantine for that very reason. */
-async function keyPart(
+export async function fieldEquals(
   engine: Engine,
   { fields, config }: Source,
   fieldName: string,
@@ -122,6 +122,6 @@ async function keyPart(
   return { field, condition: `${name(field.name)} = ${literal(value ?? given.trim(), field.type)}` };
 }
 
-function asText({ name, aliases = [] }: Pick<Field, 'name'> & Partial<Field>): Field {
+export function asText({ name, aliases = [] }: Pick<Field, 'name'> & Partial<Field>): Field {
   return { name, aliases, type: 'string', required: false };
 }

@@ -1,6 +1,5 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { counted } from '../base/wording.ts';
 import { findPipeline, type Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE } from '../catalog/table-name.ts';
 import { openBranch } from '../storage/branches.ts';
@@ -56,13 +55,11 @@ async function verifyPipelines(workspace: Workspace, pipelines: Pipeline[]): Pro
     for (const version of feed.versions) {
       if ([feed.bronze, version.silver, version.quarantine].some((table) => files.unreadable.has(table)))
         continue;
-      for (const { file, rows } of (await sourceAccount(workspace, feed, version)).files) {
-        const unaccounted = Math.min(rows.superseded, 0);
-        if (!unaccounted) continue;
-        const how = `${counted(Math.abs(unaccounted), 'row')} ${unaccounted > 0 ? 'too few' : 'too many'}`;
+      for (const { file, discrepancy } of (await sourceAccount(workspace, feed, version)).files) {
+        if (!discrepancy) continue;
         problems.push({
           table: version.silver,
-          message: `the account of ${file} does not add up: ${how} of the ${rows.received} received`,
+          message: `the account of ${file} does not add up: ${discrepancy}`,
         });
       }
     }

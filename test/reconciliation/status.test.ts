@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { commitTable, relationOf, stateOf } from '../../shared/lake/table-state.ts';
 import { source, TestProject } from '../support/project.ts';
 
 const orders = (more: object = {}) => ({
@@ -47,6 +48,40 @@ describe('status', () => {
     expect(stdout).toContain('2 × qty is not a valid integer · 1 × id is required');
     expect(stdout).toContain('copy.csv: duplicate. It repeats b.csv.');
     expect(stdout).toMatch(/stray: landing\/order\/c\.csv .*orders/);
+  });
+
+  it.each([
+    ['append', undefined, 'id,qty\nC,3\n', 'a.csv 3 3 0 0 0 0'],
+    ['upsert', ['id'], 'id,qty\nC,3\n', 'a.csv 3 2 1 0 0 0'],
+    ['snapshot', ['id'], 'id,qty\nC,3\nC,4\n', 'a.csv 3 0 3 0 0 0'],
+  ])('does not call a row superseded that %s silver has lost', async (mode, key, last, first) => {
+    const project = new TestProject(orders({ silver: { mode, key } }));
+    await project.drop('orders', 'a.csv', 'id,qty\nA,1\nB,1\nA,2\n');
+    await project.drop('orders', 'b.csv', last);
+    await project.mustRun();
+    const sound = await statusOf(project);
+    expect([sound.counts[0], JSON.stringify(sound).includes('discrepancy')]).toEqual([first, false]);
+
+    await project.use(async (workspace) => {
+      const base = await workspace.lake.table('silver.orders').latest();
+      const { files } = await (await workspace.embedded()).engine.write(
+        { sql: "FROM silver WHERE id <> 'C'", tables: { silver: relationOf('silver.orders', base) } },
+        base,
+      );
+      const change = { contents: { ...base, files }, state: stateOf(base), operation: 'WRITE' };
+      await commitTable(workspace.lake, 'silver.orders', base, change);
+    });
+    expect((await project.cli('status')).stdout).toContain(
+      'does not add up: b.csv in silver.orders: 1 row too few',
+    );
+  });
+
+  it('finds nothing amiss while an edited key awaits its run', async () => {
+    const project = new TestProject(orders());
+    await project.drop('orders', 'a.csv', 'id,qty\nA,1\nA,2\n');
+    await project.mustRun();
+    project.write(orders({ silver: { key: ['id', 'qty'] } }));
+    expect((await statusOf(project)).counts).toEqual(['a.csv 2 1 1 0 0 0']);
   });
 
   it('says what a new pipeline waits for, and writes nothing', async () => {

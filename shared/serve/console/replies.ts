@@ -98,6 +98,7 @@ const fileSchema = z.object({
     quarantined: count,
     retracted: count,
     pending: count,
+    erased: count.optional(),
   }),
   reasons: z.array(z.object({ reason: z.string(), rows: count })),
 });
