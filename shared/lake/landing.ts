@@ -3,11 +3,13 @@ import { UsageError } from '../base/errors.ts';
 import { naturalOrder } from '../base/natural-order.ts';
 import { suggest } from '../base/suggest.ts';
 import type { Feed } from '../catalog/feed.ts';
+import { isWholeTable } from '../catalog/source.ts';
 import type { Content, Entry } from '../storage/store.ts';
 import { nextWriteTime } from '../storage/write-time.ts';
 import { isIgnoredFile } from './ignored-files.ts';
 import type { Lake } from './lake.ts';
 import { type Delivery, rawPathOf, readLedger } from './ledger.ts';
+import { groupParts, isUnfinished, type PartFolder } from './part-folders.ts';
 import {
   deleteReceipt,
   openReceipts,
@@ -45,23 +47,39 @@ export interface LandedFile extends Entry {
   /** `known`: it is that delivery. `touched`: it is if its bytes are the same, which only reading them tells. */
   state: 'known' | 'touched' | 'new';
   receipt?: Receipt;
+  /** Set if it stands for a folder of part files. */
+  folder?: PartFolder;
 }
 
 /** A source's files, in the order in which to take them. Reads none of them. */
 export async function landedFiles(lake: Lake, feed: Feed, ledger: Delivery[]): Promise<LandedFile[]> {
   const folder = landingFolder(feed);
-  const lastAt = new Map(ledger.map((delivery) => [folder + rawPathOf(delivery), delivery]));
-  const entries = (await lake.store.list(folder)).filter(isDelivery);
-  const isKnown = ({ path, etag }: Entry): boolean => lastAt.get(path)?.etag === etag;
+  const lastAt = new Map(ledger.map((delivery) => [rawPathOf(delivery), delivery]));
+  const listed = await lake.store.list(folder);
+  const listing = {
+    root: folder,
+    listed,
+    files: listed.filter(isDelivery),
+    ledger,
+    isWholeTable: isWholeTable(feed.newest),
+  };
+  const entries: (Entry & Pick<LandedFile, 'folder'>)[] =
+    feed.newest.type === 'events' ? listing.files : groupParts(listing);
+  const rawPathAt = (entry: (typeof entries)[number]): string =>
+    entry.folder?.name ?? entry.path.slice(folder.length);
+  const isKnown = (entry: Entry): boolean => lastAt.get(rawPathAt(entry))?.etag === entry.etag;
   // A receipt is written before its file, so it is listed after it.
-  const receipts = entries.every(isKnown) ? [] : await openReceipts(lake, feed, ledger);
+  const receipts = entries.every((entry) => isKnown(entry) || isUnfinished(entry))
+    ? []
+    : await openReceipts(lake, feed, ledger);
   const files = entries.map((entry): LandedFile => {
-    const rawPath = entry.path.slice(folder.length);
+    const rawPath = rawPathAt(entry);
     const file = rawPath.replace(new RegExp(`^${QUEUED}\\d+/`), '');
-    const last = lastAt.get(entry.path);
+    const last = lastAt.get(rawPath);
     if (isKnown(entry)) return { ...entry, file, rawPath, last, state: 'known' };
     const receipt = receiptOf(receipts, entry);
-    const state = last?.size === entry.size && receipt?.kind !== 'drop' ? 'touched' : 'new';
+    const state =
+      last?.size === entry.size && !isUnfinished(entry) && receipt?.kind !== 'drop' ? 'touched' : 'new';
     return { ...entry, file, rawPath, last, state, receipt };
   });
   return inArrivalOrder(files);

@@ -64,6 +64,8 @@ const deliverySchema = z.object({
   tooLargeFor: z.string().optional(),
   /** Absent from the retractions of format 1, which also held back the file's copies and still do. */
   retractedAt: z.string().optional(),
+  /** For a folder: a fingerprint of the path and bytes of each part that it took in. */
+  parts: z.array(z.string()).optional(),
   /** How many of its rows were erased. */
   erased: z.number().optional(),
 });

@@ -4,6 +4,7 @@ import type { Pipeline } from '../catalog/project.ts';
 import type { Lake } from '../lake/lake.ts';
 import { DISPLACED, landedFiles, landingFolder } from '../lake/landing.ts';
 import { type Delivery, readLedger } from '../lake/ledger.ts';
+import { entriesOf, isSuccessMarker } from '../lake/part-folders.ts';
 import { RECEIPTS } from '../lake/receipts.ts';
 import { readRelease, releaseNumbers, releasePath } from '../lake/releases.ts';
 import { startOfRun } from '../lake/run.ts';
@@ -11,6 +12,7 @@ import { OUTBOX } from '../monitoring/outbox/outbox.ts';
 import { RUNS } from '../orchestration/run-path.ts';
 import { parseSignalPath, SIGNALS } from '../orchestration/signal.ts';
 import { parserOf } from '../steps/ingest/plan-ingest.ts';
+import type { Entry } from '../storage/store.ts';
 import { deletion, deletionInOrder, type MaintenanceTask } from './task.ts';
 
 const RECORD_DAYS = 30;
@@ -32,10 +34,18 @@ export async function planRawFiles(lake: Lake, feed: Feed, days: number | null):
   if (!ledger.some(isExpired)) return [];
   const landed = await landedFiles(lake, feed, ledger);
   const displaced = await lake.store.list(landingFolder(feed) + DISPLACED);
-  return deletion(lake, landingFolder(feed), 'raw file', [
-    ...landed.filter(({ state, last }) => state === 'known' && last && isExpired(last)),
-    ...displaced.filter(({ modifiedAt }) => modifiedAt <= daysAgo(lake, days)),
-  ]);
+  const expired = landed
+    .filter(({ state, last }) => state === 'known' && last && isExpired(last))
+    .flatMap(entriesOf);
+  // A folder that lost some parts but kept its marker would pass for a whole delivery.
+  const isMarker = ({ path }: Entry): boolean => isSuccessMarker(path);
+  return [
+    ...deletion(lake, landingFolder(feed), 'folder marker', expired.filter(isMarker)),
+    ...deletion(lake, landingFolder(feed), 'raw file', [
+      ...expired.filter((entry) => !isMarker(entry)),
+      ...displaced.filter(({ modifiedAt }) => modifiedAt <= daysAgo(lake, days)),
+    ]),
+  ];
 }
 
 export async function planReleases(

@@ -5,6 +5,7 @@ import { chunkBytes, firstBytes, writeChunks } from './bytes.ts';
 import { Expansion } from './expansion.ts';
 import { jsonForm } from './json/form.ts';
 import { readEvents, readJsonFile } from './json/json.ts';
+import { enforce } from './limits.ts';
 import { readParquet } from './parquet/parquet.ts';
 import { withPartitionColumns } from './partition-columns.ts';
 import { type Part, readParts } from './parts.ts';
@@ -23,6 +24,11 @@ const unreadable: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)[\s>]/i, 'XML or HTML'],
 ];
 
+/** A file, or a folder with its parts. */
+export interface Dropped extends Part {
+  parts?: Part[] | undefined;
+}
+
 /** How far unpacking has gone. */
 interface Unpacking {
   expansion: Expansion;
@@ -30,11 +36,12 @@ interface Unpacking {
 }
 
 /** Hands the file to the reader for its format, which its content decides before its name does. */
-export async function readTable(file: Part, context: ReadContext): Promise<FileTable> {
-  const unpacking = {
-    expansion: new Expansion(context.limits, (await stat(file.path)).size),
-    isInZip: false,
-  };
+export async function readTable(file: Dropped, context: ReadContext): Promise<FileTable> {
+  const { parts } = file;
+  if (parts) return withPartitionColumns(file.name, context, (own) => readParts(parts, own, readTable));
+  const { size } = await stat(file.path);
+  enforce(context.limits, 'fileBytes', size);
+  const unpacking = { expansion: new Expansion(context.limits, size), isInZip: false };
   return context.events ? readPacked(file, context, unpacking) : readPart(file, context, unpacking);
 }
 

@@ -1,8 +1,8 @@
-import { rm, stat } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { name, text } from '../../base/quote.ts';
 import { type DuckDb, PARQUET } from '../../engine/duckdb/connection.ts';
-import { readTable } from './formats.ts';
-import { defaultLimits, enforce, eventLimits, type Limits } from './limits.ts';
+import { type Dropped, readTable } from './formats.ts';
+import { defaultLimits, eventLimits, type Limits } from './limits.ts';
 import { nameColumns } from './name-columns.ts';
 import {
   FileRefusedError,
@@ -25,7 +25,7 @@ export interface ReadOptions {
 
 /** Turns the file at `path`, dropped as `name`, into a local Parquet file of text cells, or refuses it. */
 export async function readFile(
-  file: { path: string; name: string },
+  file: Dropped,
   spec: FileSpec,
   { duckdb, constants, events = false, limits }: ReadOptions,
 ): Promise<ReadResult> {
@@ -44,7 +44,6 @@ export async function readFile(
     warnings: [],
   };
   try {
-    enforce(context.limits, 'fileBytes', (await stat(file.path)).size);
     const table = await readTable(file, context);
     const parquet = duckdb.scratchPath('.parquet');
     scratchFiles.add(parquet);

@@ -4,10 +4,12 @@ import type { Feed } from '../../catalog/feed.ts';
 import { hashOf } from '../../intake/files/bytes.ts';
 import { type LandedFile, landedFiles } from '../../lake/landing.ts';
 import type { Delivery } from '../../lake/ledger.ts';
+import { isUnfinished } from '../../lake/part-folders.ts';
 import { writeReceipt } from '../../lake/receipts.ts';
 import type { Entry } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { RunContext } from '../context.ts';
+import { type OpenFolder, openFolder } from './folder-parts.ts';
 
 /** How long a blob must stay unchanged to count as whole without its close event. */
 const REST_MS = 2 * MINUTE_MS;
@@ -17,7 +19,7 @@ export interface Arrival
   extends Pick<LandedFile, 'file' | 'etag' | 'size' | 'state'>,
     Partial<Omit<LandedFile, 'file' | 'etag' | 'size' | 'state'>> {
   /** Calls `use` with these very bytes as a local file. Gives nothing if they have changed or gone. */
-  open<T>(use: (path: string) => Promise<T>): Promise<T | undefined>;
+  open<T>(use: (path: string, folder?: OpenFolder) => Promise<T>): Promise<T | undefined>;
 }
 
 export type LandedArrival = Arrival & LandedFile;
@@ -29,7 +31,10 @@ export async function arrivalsOf(
   ledger: Delivery[],
 ): Promise<LandedArrival[]> {
   const files = await landedFiles(workspace.lake, feed, ledger);
-  return files.map((file) => ({ ...file, open: (use) => openLanded(workspace, file, use) }));
+  return files.map((file) => ({
+    ...file,
+    open: (use) => (file.folder ? openFolder(workspace, file.folder, use) : openLanded(workspace, file, use)),
+  }));
 }
 
 /** Whether a touched file is its path's last delivery after all. Gives nothing if it changed while it was read. */
@@ -55,8 +60,10 @@ export async function compareTouched<T extends Arrival>(arrivals: T[]): Promise<
 export async function withoutUnfinished(
   { lake, run, dryRun }: RunContext,
   feed: Feed,
-  arrivals: LandedArrival[],
-): Promise<{ ready: LandedArrival[]; held: LandedArrival[] }> {
+  offered: LandedArrival[],
+): Promise<Record<'ready' | 'held' | 'unmarked', LandedArrival[]>> {
+  // A folder's job may have died, so a folder that lacks its marker holds up no other file.
+  const arrivals = offered.filter((file) => !isUnfinished(file));
   const isClosed = ({ path }: Entry): boolean => run.closed?.includes(path) ?? false;
   // A person who has just uploaded a file and asks for a run waits only where half a file can really be seen.
   const isInDoubt = (file: LandedFile): boolean =>
@@ -70,7 +77,11 @@ export async function withoutUnfinished(
   for (const file of dryRun ? [] : held)
     if (isInDoubt(file) && isClosed(file)) await writeReceipt(lake, feed, 'close', file.path, file.etag);
   const waiting = new Set(held);
-  return { ready: arrivals.filter((file) => !waiting.has(file)), held };
+  return {
+    ready: arrivals.filter((file) => !waiting.has(file)),
+    held,
+    unmarked: offered.filter(isUnfinished),
+  };
 }
 
 async function openLanded<T>(

@@ -1,6 +1,8 @@
 import type { Feed } from '../../catalog/feed.ts';
 import { isWholeTable } from '../../catalog/source.ts';
+import { matchHeaders } from '../../intake/files/headers.ts';
 import { type Delivery, isInBronze, isPolled } from '../../lake/ledger.ts';
+import { partitionValuesOf } from '../../lake/partition-path.ts';
 
 /** A delivery whose recorded status no longer follows from the rest of the ledger. */
 export interface StatusChange {
@@ -12,6 +14,19 @@ export interface StatusChange {
 const isReadable = ({ status }: Delivery): boolean =>
   status === 'loaded' || status === 'duplicate' || status === 'replaced';
 
+/** Stands for a delivery's rows: its bytes, and the values that `key=value` folders in its path give to fields. */
+export function contentOf({ fields }: Feed, { sha256, file }: Pick<Delivery, 'sha256' | 'file'>): string {
+  const values = partitionValuesOf(file);
+  if (values.length === 0) return sha256;
+  const supplied = [
+    ...matchHeaders(
+      values.map(([key]) => key),
+      fields,
+    ),
+  ].map(([field, at]) => [field, values[at]?.[1]]);
+  return supplied.length > 0 ? sha256 + JSON.stringify(supplied.sort()) : sha256;
+}
+
 /**
  * Which readable files count depends on nothing but the ledger and today's definition, so it is worked
  * out afresh each time. A retraction, a changed mode or a file that is read late then leaves the same
@@ -20,15 +35,16 @@ const isReadable = ({ status }: Delivery): boolean =>
 export function statusChanges(feed: Feed, ledger: Delivery[]): StatusChange[] {
   const isWhole = isWholeTable(feed.newest);
   const replacedBy = replacements(ledger, isWhole);
-  const inBronze = new Set(ledger.filter(isInBronze).map(({ sha256 }) => sha256));
+  const inBronze = new Set(ledger.filter(isInBronze).map((delivery) => contentOf(feed, delivery)));
   const originals = new Map<string, Delivery>();
   const changes: StatusChange[] = [];
   for (const delivery of ledger) {
-    const { number, sha256 } = delivery;
-    if (delivery.status === 'retracted' && !delivery.retractedAt && !originals.has(sha256))
-      originals.set(sha256, delivery);
+    const { number } = delivery;
+    const content = contentOf(feed, delivery);
+    if (delivery.status === 'retracted' && !delivery.retractedAt && !originals.has(content))
+      originals.set(content, delivery);
     if (!isReadable(delivery)) continue;
-    const found = originals.get(sha256);
+    const found = originals.get(content);
     // Bytes that were loaded again after a retraction of format 1 were meant to be.
     const original = found?.status === 'retracted' && delivery.status !== 'duplicate' ? undefined : found;
     const grown = replacedBy.get(number);
@@ -38,8 +54,8 @@ export function statusChanges(feed: Feed, ledger: Delivery[]): StatusChange[] {
 
     // Where each file is the whole table, going back to an earlier state is a change, so only the latest is repeated.
     if (isWhole && change.status === 'loaded') originals.clear();
-    if (!original && !(isWhole && grown)) originals.set(sha256, delivery);
-    if (change.status !== delivery.status && !isPolled(delivery) && inBronze.has(sha256))
+    if (!original && !(isWhole && grown)) originals.set(content, delivery);
+    if (change.status !== delivery.status && !isPolled(delivery) && inBronze.has(content))
       changes.push(change);
   }
   return changes;

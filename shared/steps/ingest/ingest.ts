@@ -70,7 +70,11 @@ async function* loadArrivals(
     const base = await lake.table(table).latest();
     const ledger = await readLedger(lake, base);
     // Listed after the ledger is read, so that nothing offered here is older than something recorded there.
-    const { ready, held } = await withoutUnfinished(context, feed, await arrivalsOf(workspace, feed, ledger));
+    const { ready, held, unmarked } = await withoutUnfinished(
+      context,
+      feed,
+      await arrivalsOf(workspace, feed, ledger),
+    );
     // The timer's plan must read no file. The run that it starts compares them.
     const landed = (context.dryRun && run.trigger === 'manual' ? await compareTouched(ready) : ready).map(
       (each) =>
@@ -80,7 +84,7 @@ async function* loadArrivals(
     const polled = isComparing ? [] : ((await poll?.arrivals(ledger)) ?? []);
     const offered = [...landed, ...polled].filter(({ state }) => !context.loadedOnly || state !== 'new');
     const tasks = planIngest(feed, ledger, offered, fitsNoBetter);
-    const notes = run.trigger === 'manual' ? heldWarnings(held) : [];
+    const notes = run.trigger === 'manual' ? [...heldWarnings(held), ...unmarked.map(unmarkedWarning)] : [];
     if (tasks.length === 0)
       return notes.length > 0 ? yield { table, status: 'unchanged', warnings: notes } : undefined;
     if (context.dryRun) {
@@ -124,6 +128,10 @@ async function* loadArrivals(
     const isDone = planIngest(feed, load.deliveries, [], fitsNoBetter).length === 0;
     if (batch.length === tasks.length && isDone && !isComparing && late.length === 0) return;
   }
+}
+
+function unmarkedWarning({ file }: Arrival): string {
+  return `${file} holds part files, and is not loaded until a file named _SUCCESS is there to say that it is whole.`;
 }
 
 function heldWarnings([first, ...others]: Arrival[]): string[] {

@@ -11,7 +11,7 @@ import type { RunContext } from '../context.ts';
 import { type Arrival, hasSameBytes } from './arrivals.ts';
 import { BronzeRows } from './bronze-rows.ts';
 import { judgeResend } from './corrections.ts';
-import { type StatusChange, statusChanges } from './delivery-statuses.ts';
+import { contentOf, type StatusChange, statusChanges } from './delivery-statuses.ts';
 import { type IngestTask, parserOf } from './plan-ingest.ts';
 import {
   type DeliveryHeader,
@@ -183,7 +183,9 @@ export class BronzeLoad {
       this.report.warnings.push(`${file}: it has grown, and replaces delivery ${number}.`);
     if (isInBronze(delivery)) return this.record({ ...delivery, status, reason });
 
-    const twin = this.ledger.find((other) => other.sha256 === sha256 && isInBronze(other)) as Delivery;
+    const twin = this.ledger.find(
+      (other) => isInBronze(other) && contentOf(this.feed, other) === contentOf(this.feed, delivery),
+    ) as Delivery;
     await this.rows.addCopy(twin, delivery);
     const copy = { ...twin, ...headerOf(delivery), parser: twin.parser, retractedAt: undefined };
     this.record(twin.status === 'refused' ? copy : { ...copy, status, reason });
@@ -198,11 +200,12 @@ export class BronzeLoad {
     const { workspace } = this.context;
     const { feed, ledger } = this;
     return (
-      refusalBySize(slot) ??
-      arrival.open(async (path) => {
+      // The size limit holds for each of a folder's parts.
+      (arrival.folder ? undefined : refusalBySize(slot)) ??
+      arrival.open(async (path, folder) => {
         workspace.progress(`${feed.bronze}: reading ${slot.file}`);
         const { duckdb } = await workspace.embedded();
-        return readDelivery({ duckdb, feed, ledger, known: this.rows.cells }, slot, path);
+        return readDelivery({ duckdb, feed, ledger, known: this.rows.cells }, slot, path, folder);
       })
     );
   }
@@ -233,6 +236,6 @@ export class BronzeLoad {
 
 /** All of a record that stays the same however its file is read. */
 function headerOf(delivery: Delivery): DeliveryHeader {
-  const { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects } = delivery;
-  return { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects };
+  const { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects, parts } = delivery;
+  return { number, file, path, etag, receipt, size, recordedAt, parser, grewFrom, corrects, parts };
 }

@@ -2,7 +2,9 @@ import { findColumn, sameName } from '../../base/columns.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
+import { isWholeTable } from '../../catalog/source.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
+import { isUnfinished } from '../../lake/part-folders.ts';
 import type { Arrival } from './arrivals.ts';
 import { statusChanges } from './delivery-statuses.ts';
 
@@ -39,6 +41,9 @@ export function planIngest(
   const isDue = (delivery: Delivery): boolean => {
     if (isPolled(delivery) || fitsNoBetter(delivery)) return false;
     if (delivery.status === 'deferred') return kept.has(delivery.number);
+    // Under another mode, only the parts that were new to its folder were taken in.
+    const isPartial = (delivery.parts?.length ?? 0) < (kept.get(delivery.number)?.folder?.parts.length ?? 0);
+    if (delivery.status === 'loaded' && isPartial && isWholeTable(feed.newest)) return true;
     return (delivery.status === 'loaded' || delivery.status === 'refused') && delivery.parser !== parser;
   };
   return [
@@ -52,7 +57,7 @@ export function planIngest(
     ),
     ...statusChanges(feed, ledger).map(({ delivery }): IngestTask => ({ kind: 'status', delivery })),
     ...arrivals
-      .filter(({ state }) => state === 'new')
+      .filter((arrival) => arrival.state === 'new' && !isUnfinished(arrival))
       .map((arrival): IngestTask => ({ kind: 'new', arrival })),
   ];
 }

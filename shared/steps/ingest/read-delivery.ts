@@ -7,17 +7,29 @@ import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { TooLargeError } from '../../engine/engine.ts';
 import { hashOf } from '../../intake/files/bytes.ts';
 import { defaultLimits, enforce } from '../../intake/files/limits.ts';
+import type { Part } from '../../intake/files/parts.ts';
 import { readFile } from '../../intake/files/read-file.ts';
 import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
 import { statusChanges } from './delivery-statuses.ts';
+import { type OpenFolder, partsToLoad } from './folder-parts.ts';
 import { growthOf } from './growth.ts';
 import { neededFields } from './plan-ingest.ts';
 
 /** What is known of a delivery before it is read. */
 export type DeliveryHeader = Pick<
   Delivery,
-  'number' | 'file' | 'path' | 'etag' | 'receipt' | 'size' | 'recordedAt' | 'parser' | 'grewFrom' | 'corrects'
+  | 'number'
+  | 'file'
+  | 'path'
+  | 'etag'
+  | 'receipt'
+  | 'size'
+  | 'recordedAt'
+  | 'parser'
+  | 'grewFrom'
+  | 'corrects'
+  | 'parts'
 >;
 
 /** A delivery's record and, if it is loaded, its rows as a scratch file with bronze's columns. */
@@ -38,17 +50,28 @@ export async function readDelivery(
   reader: Reader,
   slot: DeliveryHeader,
   path: string,
+  folder?: OpenFolder,
 ): Promise<DeliveryRead> {
   const earlier = reader.ledger.slice(0, slot.number - 1);
   const recorded = reader.ledger[slot.number - 1];
+  const parts = folder && partsToLoad(reader.feed, earlier, slot.file, folder);
   const unread = {
     ...unreadRecord(slot, await hashOf(path)),
-    grewFrom: recorded ? slot.grewFrom : await growthOf(earlier, slot, path),
+    parts: parts?.map(({ id }) => id),
+    grewFrom: recorded || folder ? slot.grewFrom : await growthOf(earlier, slot, path),
   };
+  if (folder?.kind === 'delta') {
+    const reason =
+      'It is a Delta table, whose files also hold rows that were replaced or deleted. ' +
+      'Move it out of landing, and read it with a source of `type: delta`.';
+    return { delivery: { ...unread, status: 'refused', reason } };
+  }
+  if (parts?.length === 0)
+    return { delivery: { ...unread, status: 'duplicate', reason: 'Each of its parts has come before.' } };
   const repeats = recorded && isInBronze(recorded) ? undefined : repeatOf(reader.feed, earlier, unread);
   if (repeats) return { delivery: { ...unread, status: 'duplicate', reason: repeats } };
   try {
-    const { parquet, ...found } = await readRows(reader, slot, path);
+    const { parquet, ...found } = await readRows(reader, slot, path, parts);
     const retracted = earlier.findLast(
       ({ status, sha256 }) => status === 'retracted' && sha256 === unread.sha256,
     );
@@ -83,6 +106,7 @@ async function readRows(
   { duckdb, feed, known }: Reader,
   slot: DeliveryHeader,
   path: string,
+  parts: Part[] | undefined,
 ): Promise<Omit<Delivery, keyof DeliveryHeader | 'sha256' | 'status'> & { parquet: string }> {
   const { config, type } = feed.newest;
   const constants = {
@@ -96,7 +120,7 @@ async function readRows(
     config: { ...config, missing_columns: 'warn' as const },
     known,
   };
-  const reading = await readFile({ path, name: slot.file }, spec, {
+  const reading = await readFile({ path, name: slot.file, parts }, spec, {
     duckdb,
     constants,
     events: type === 'events',
