@@ -11,6 +11,7 @@ import { withEmbedded, withEngine } from './choose-engine.ts';
 import type { CheckedDraft, Draft } from './draft.ts';
 import { draftJob } from './draft-job.ts';
 import { explainError } from './explain-error.ts';
+import { withMissingBatchColumns } from './missing-batch-columns.ts';
 import { identifyRows } from './row-identity.ts';
 import type { Plan } from './staleness.ts';
 
@@ -29,7 +30,9 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
     computed =
       action.kind !== 'build' && base
         ? { contents: base, cursor: stateOf(base).cursor, measures: {} }
-        : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
+        : await (node.kind === 'source'
+            ? draftSilver(context, node, plan)
+            : draftJob(context, node, plan).then((rows) => withMissingBatchColumns(context, node, rows)));
     const draft = await withRowIdentities(context, plan, computed);
     const checks =
       node.kind === 'source'

@@ -116,3 +116,14 @@ test('a schema mismatch is none without events, then warns or fails as FAIL_ON_S
   expect(await status()).toEqual([`fact_receipts|1|1|0|${AT}`]);
   expect(await project.lines(audit)).toEqual(['succeeded|0', 'failed|1', 'succeeded|1', 'succeeded|0']);
 });
+
+test('under FAIL_ON_SCHEMA_MISMATCH, events are not added to a batch file that lacks columns', async () => {
+  const project = TestProject.shipped('retail', { env: { FAIL_ON_SCHEMA_MISMATCH: 'true' } });
+  await project.drop('fact_receipts', 'a.csv', oneReceipt);
+  await project.drop('retail_events', 'a.jsonl', event(receipt.type, receipt.payload));
+  const run = await project.run();
+  expect(run.problems).toEqual([
+    expect.stringMatching(/^silver.fact_receipts: .*a.csv has no column for .*total_cents/),
+  ]);
+  expect(run.of('silver.fact_receipts')?.schemaMismatches).toBe(1);
+});
