@@ -5,6 +5,7 @@ import { isIgnoredFile } from '../lake/ignored-files.ts';
 import { type Lake, readRecord } from '../lake/lake.ts';
 import { feedOfPath, LANDING, unclaimedWarning } from '../lake/landing.ts';
 import { type Outcome, RELEASE } from '../lake/outcome.ts';
+import { isSuccessMarker } from '../lake/part-folders.ts';
 import { writeReceipt } from '../lake/receipts.ts';
 import { newRun, type Run, runSchema, stepsOf } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
@@ -23,7 +24,8 @@ export interface HandlerResult {
 /** A file has landed. The path is only a hint to look: the run takes all that its pipeline has not seen. */
 export async function onLanded(workspace: Workspace, path: string): Promise<HandlerResult> {
   const { lake } = workspace;
-  if (!path.startsWith(LANDING) || isIgnoredFile(path.slice(LANDING.length))) return answerCanary(lake, path);
+  const isIgnored = isIgnoredFile(path.slice(LANDING.length)) && !isSuccessMarker(path);
+  if (!path.startsWith(LANDING) || isIgnored) return answerCanary(lake, path);
   const feeds = allFeeds(workspace.project);
   const feed = feedOfPath(feeds, path);
   if (!feed) return { outcomes: [], warning: unclaimedWarning(path, feeds) };

@@ -15,11 +15,11 @@ import { failsOnMismatch } from './schema-mismatches.ts';
  * Under FAIL_ON_SCHEMA_MISMATCH, fails a union of events with batch rows whose files lacked declared columns.
  * The mapping fits the declaration, so nothing else would notice that those columns are null on one side only.
  */
-export async function withMissingBatchColumns(
+export async function withMissingBatchColumns<T extends Draft>(
   context: WorkContext,
   { table, job }: JobNode,
-  draft: Draft,
-): Promise<Draft> {
+  draft: T,
+): Promise<T> {
   const { workspace, inputs, lake, engine } = context;
   const isUnion = job.transformers.some(({ name }) => name === 'UnionEvents');
   if (!isUnion || job.input.kind !== 'source' || !failsOnMismatch(workspace.env)) return draft;

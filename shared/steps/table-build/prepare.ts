@@ -30,10 +30,9 @@ export async function prepare(step: StepContext, plan: Plan): Promise<CheckedDra
     computed =
       action.kind !== 'build' && base
         ? { contents: base, cursor: stateOf(base).cursor, measures: {} }
-        : await (node.kind === 'source'
-            ? draftSilver(context, node, plan)
-            : draftJob(context, node, plan).then((rows) => withMissingBatchColumns(context, node, rows)));
-    const draft = await withRowIdentities(context, plan, computed);
+        : await (node.kind === 'source' ? draftSilver(context, node, plan) : draftJob(context, node, plan));
+    const identified = await withRowIdentities(context, plan, computed);
+    const draft = node.kind === 'job' ? await withMissingBatchColumns(context, node, identified) : identified;
     const checks =
       node.kind === 'source'
         ? [
