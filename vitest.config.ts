@@ -2,7 +2,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 
 /** Suites that need more than Node, or more time. Each has a folder under test/ and an `npm run test:<name>`. */
-const furtherSuites = ['interop', 'public-data', 'browser', 'package', 'spark', 'infra', 'soak', 'faults'];
+const furtherSuites = [
+  'interop',
+  'public-data',
+  'browser',
+  'package',
+  'spark',
+  'infra',
+  'soak',
+  'faults',
+  'postgres',
+];
 /** These load the app's functions, which register once in a process and read its environment. */
 const hosted = readdirSync('test', { recursive: true, encoding: 'utf8' })
   .map((file) => `test/${file.replaceAll('\\', '/')}`)

@@ -19,6 +19,7 @@ const { metafile } = buildSync({
     'functions/index.ts',
     'library/index.ts',
     'shared/transformers/custom.ts',
+    'shared/catalog/source-type.ts',
     'cli/demo.ts',
     'cli/project/editor-files.ts',
   ],

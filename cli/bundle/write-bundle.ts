@@ -1,3 +1,4 @@
+import { definitionFolders } from '../../shared/catalog/definition-files.ts';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { UsageError } from '../../shared/base/errors.ts';
@@ -40,7 +41,7 @@ function appPaths(project: string): string[] {
   const missing = needed.find((path) => path.startsWith('..') || !existsSync(join(project, path)));
   if (missing)
     throw new UsageError(`The bundle needs ${missing}, which is no file or folder inside ${project}.`);
-  return [...needed, 'pipelines', 'macros', 'transformers', '.funcignore'];
+  return [...needed, ...definitionFolders, '.funcignore'];
 }
 
 function packageFiles({ name, from, to }: InstalledPackage): { from: string; to: string }[] {

@@ -3,7 +3,8 @@ import { entitySchema } from '../catalog/entity.ts';
 import { jobSchema } from '../catalog/job.ts';
 import { pipelineSettingsSchema } from '../catalog/pipeline-settings.ts';
 import { seedSchema } from '../catalog/seed.ts';
-import { sourceSchema } from '../catalog/source-schema.ts';
+import { commonConfig, nativeTypes, sourceSchema } from '../catalog/source-schema.ts';
+import { shippedTypes } from '../catalog/source-types.ts';
 import { unitTestSchema } from '../catalog/unit-test.ts';
 import type { Transformer } from '../transformers/transformer.ts';
 
@@ -15,7 +16,7 @@ export function jsonSchemas(
 ): { name: string; files: string[]; schema: JsonSchema }[] {
   const kinds = [
     ['pipeline', pipelineSettingsSchema, ['pipelines/*/pipeline.yaml']],
-    ['source', oneOrList(sourceSchema), ['pipelines/*/sources/**/*.yaml', '/source/**/*.yaml']],
+    ['source', oneOrList(sourceOfAnyType()), ['pipelines/*/sources/**/*.yaml', '/source/**/*.yaml']],
     ['entity', entitySchema, ['pipelines/*/entities/**/*.yaml', 'registry/entity/**/*.yaml']],
     [
       'job',
@@ -34,6 +35,21 @@ export function jsonSchemas(
 
 function oneOrList(schema: z.ZodType): z.ZodType {
   return z.union([schema, z.array(schema)]);
+}
+
+/** The keys of a shipped type's `config` are completed and checked. Any other type may be the project's own. */
+function sourceOfAnyType(): z.ZodType {
+  const known = [...nativeTypes, ...shippedTypes.map(({ name }) => name)];
+  return z.union([
+    sourceSchema.extend({ type: z.enum(nativeTypes).describe("Or a type in the project's sources/ folder") }),
+    ...shippedTypes.map(({ name, config }) =>
+      sourceSchema.extend({ type: z.literal(name), config: commonConfig.extend(config.shape) }),
+    ),
+    sourceSchema.extend({
+      type: z.string().regex(new RegExp(`^(?!(${known.join('|')})$)`)),
+      config: commonConfig.loose().nullish(),
+    }),
+  ]);
 }
 
 /** The parameters of these transformers are completed and checked. Any other name may be the project's own. */

@@ -1,3 +1,4 @@
+import { definitionFolders } from './definition-files.ts';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Environment } from '../base/settings.ts';
@@ -8,7 +9,7 @@ import { ProjectFiles } from './project-files.ts';
 /** Changes whenever one of a project's definitions is edited, added or removed. */
 export function projectStamp(dir: string): string {
   const files = new ProjectFiles(dir);
-  const stamps = ['pipelines', 'macros', 'transformers']
+  const stamps = definitionFolders
     .flatMap((folder) => files.below(folder))
     .map((file) => {
       const stats = statSync(join(dir, file), { throwIfNoEntry: false });

@@ -10,6 +10,7 @@ import { expandSql } from './macros/expand.ts';
 import { expandJob, expandSource } from './macros/expand-definitions.ts';
 import { loadMacros, type Macro } from './macros/macro.ts';
 import { readVars } from './macros/vars.ts';
+import { sourceTypesOf } from './load-source-types.ts';
 import { type PipelineSettings, pipelineSettingsSchema } from './pipeline-settings.ts';
 import { Problems, reject, rejectUnknown } from './problems.ts';
 import { isSql, isYaml, ProjectFiles } from './project-files.ts';
@@ -72,8 +73,13 @@ export async function loadSources(
   folder: string,
   problems: Problems,
 ): Promise<Source[]> {
+  const types = await sourceTypesOf(files);
   return (
-    await loadEach(files.below(folder).filter(isYaml), (file) => readSources(files.yaml(file)), problems)
+    await loadEach(
+      files.below(folder).filter(isYaml),
+      (file) => readSources(files.yaml(file), types),
+      problems,
+    )
   ).flat();
 }
 

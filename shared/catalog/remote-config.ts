@@ -25,7 +25,9 @@ export const remoteConfigShape = {
     .string()
     .regex(/^[A-Za-z_]\w{0,63}$/, 'expected the name of an environment variable, not the secret itself')
     .nullish()
-    .describe("The environment variable that holds a share's profile, or a storage account's secret"),
+    .describe(
+      "The environment variable that holds the secret: a share's profile, a storage account's key, a database's URL or a header's value",
+    ),
   incremental: z
     .boolean()
     .default(false)
@@ -49,6 +51,7 @@ interface Reached {
   fields: Field[];
   mode: string;
   sequenceBy: string | undefined;
+  connector?: { own?: unknown };
   locate: Locate;
 }
 
@@ -56,9 +59,13 @@ export function isRemote({ type }: Pick<Reached, 'type'>): boolean {
   return type !== 'file' && type !== 'events';
 }
 
-/** With nothing to tell new rows by, `incremental` has no effect. */
-export function isIncremental({ config, sequenceBy }: Pick<Reached, 'config' | 'sequenceBy'>): boolean {
-  return config.incremental && sequenceBy !== undefined;
+/** With nothing to tell new rows by, `incremental` has no effect. A project's own type may have a cursor. */
+export function isIncremental({
+  config,
+  sequenceBy,
+  connector,
+}: Pick<Reached, 'config' | 'sequenceBy' | 'connector'>): boolean {
+  return config.incremental && (sequenceBy !== undefined || connector?.own !== undefined);
 }
 
 /** The parts of the table's name. Backticks keep a dot inside a part. */
@@ -105,12 +112,13 @@ export function checkRemote(source: Reached): void {
   if (isIncremental(source)) checkIncremental(source);
 }
 
-function checkIncremental({ config: { lookback }, fields, mode, sequenceBy = '', locate }: Reached): void {
+function checkIncremental({ config: { lookback }, fields, mode, sequenceBy, locate }: Reached): void {
   if (mode !== 'upsert')
     reject(
       locate('config', 'incremental'),
       'an incremental source is upserted, so it needs silver.key and no other silver.mode',
     );
+  if (sequenceBy === undefined) return;
   const { type = 'string' } = findColumn(fields, sequenceBy) ?? {};
   if (type === 'string' || type === 'boolean')
     reject(

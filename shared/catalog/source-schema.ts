@@ -15,11 +15,25 @@ const authorship = {
 
 const checks = z.array(checkSchema).nullish();
 
-/** A source as it is written. */
+/** The types that Millrace reads directly. Any other is built on `defineSource`. */
+export const nativeTypes = ['file', 'events', 'delta', 'delta_share', 'databricks'];
+
+const { connection, incremental, lookback, schedule } = remoteConfigShape;
+
+/** The keys of `config` that a source of any other type has, beside that type's own. */
+export const commonConfig = fileConfigSchema.extend({
+  connection,
+  incremental,
+  lookback,
+  schedule,
+  quality_checks: checks,
+});
+
+/** A source as it is written, less the keys of its type's own. */
 export const sourceSchema = z.strictObject({
   name: plainName,
   version: scalarText,
-  type: z.enum(['file', 'events', 'delta', 'delta_share', 'databricks']),
+  type: z.string(),
   entity: z.string().nullish(),
   description: z.string().nullish(),
   location: z.string().nullish(),

@@ -7,6 +7,7 @@ import { digestField, readPayload } from './payload.ts';
 import { reject, rejectUnknown } from './problems.ts';
 import { checkRemote, isIncremental, isRemote } from './remote-config.ts';
 import { sourceSchema } from './source-schema.ts';
+import { type Connector, type RegisteredType, shippedTypes, splitConnector } from './source-types.ts';
 import { type Locate, parseDefinition, type YamlFile, yamlSection } from './yaml-file.ts';
 
 type Written = z.output<typeof sourceSchema>;
@@ -26,17 +27,20 @@ export interface Source
   key: string[];
   sequenceBy: string | undefined;
   metadata: NonNullable<Written['metadata']>;
+  /** Set where the type is built on `defineSource`. */
+  connector?: Connector;
   locate: Locate;
 }
 
 /** A file holds one source, or a list of them. */
-export function readSources(file: YamlFile): Source[] {
+export function readSources(file: YamlFile, types: readonly RegisteredType[] = shippedTypes): Source[] {
   return Array.isArray(file.data)
-    ? file.data.map((item, index) => readSource(yamlSection(file, item, index)))
-    : [readSource(file)];
+    ? file.data.map((item, index) => readSource(yamlSection(file, item, index), types))
+    : [readSource(file, types)];
 }
 
-function readSource(file: YamlFile): Source {
+function readSource(definition: YamlFile, types: readonly RegisteredType[]): Source {
+  const { file, connector } = splitConnector(definition, types);
   const { locate } = file;
   const {
     config: writtenConfig,
@@ -65,7 +69,7 @@ function readSource(file: YamlFile): Source {
   const key = (silver.key ?? []).map((field) => declared(field, 'key'));
   const sequenceBy = silver.sequence_by && declared(silver.sequence_by, 'sequence_by');
   // Each version of a remote table is the whole table.
-  const isWhole = isRemote(written) && !isIncremental({ config, sequenceBy });
+  const isWhole = isRemote(written) && !isIncremental({ config, sequenceBy, connector });
   if (isEvents && key.length === 0 && (silver.mode ?? 'upsert') === 'upsert') key.push(digestField.name);
   const mode = silver.mode ?? (isWhole ? 'snapshot' : key.length > 0 ? 'upsert' : 'append');
   if (key.length === 0 && (mode === 'upsert' || mode === 'scd2'))
@@ -85,7 +89,7 @@ function readSource(file: YamlFile): Source {
       locate('silver', 'sequence_by'),
       'new rows are found by a column of the remote table, not an expression',
     );
-  if (isRemote(written)) checkRemote({ ...rest, config, fields, mode, sequenceBy, locate });
+  if (isRemote(written)) checkRemote({ ...rest, config, fields, mode, sequenceBy, connector, locate });
 
   return {
     ...rest,
@@ -101,6 +105,7 @@ function readSource(file: YamlFile): Source {
     key,
     sequenceBy,
     metadata: { created_at, created_by, updated_at, updated_by, ...metadata },
+    ...(connector && { connector }),
     locate,
   };
 }

@@ -1,3 +1,4 @@
+import { modulesIn } from '../catalog/project-code.ts';
 import { ProjectFiles } from '../catalog/project-files.ts';
 import type { Lake } from '../lake/lake.ts';
 import { age } from './age.ts';
@@ -32,8 +33,7 @@ export const builtIn: Transformer[] = [
 /** The transformers that a project's jobs may name: the built-in ones, and its own. */
 export async function loadTransformers(projectDir: string, lake: Lake): Promise<Transformer[]> {
   const files = new ProjectFiles(projectDir);
-  const paths = files.below('transformers').filter((file) => /(?<!\.d|\.test|\.spec)\.ts$/.test(file));
-  if (paths.length === 0) return builtIn;
+  if (modulesIn(files, 'transformers').length === 0) return builtIn;
   const { loadCustom } = await import('./load-custom.ts');
-  return [...builtIn, ...(await loadCustom(files, paths, { taken: builtIn.map(({ name }) => name), lake }))];
+  return [...builtIn, ...(await loadCustom(files, { taken: builtIn.map(({ name }) => name), lake }))];
 }

@@ -80,9 +80,9 @@ async function deliver(
   const { project, env, lake } = scratch;
   const location = source.location ?? '';
   const { readRemote } = await import('../../intake/remote/read-remote.ts');
-  const { file, name } = isRemote(source)
+  const { file, name, isParquet } = isRemote(source)
     ? await readRemote(source, { duckdb, projectDir: project.dir, env, clock: lake.clock, version })
-    : { file: resolve(project.dir, location), name: location };
+    : { file: resolve(project.dir, location), name: location, isParquet: false };
   const stats = await stat(file).catch(() => undefined);
   if (!stats?.isFile()) throw new WorkError(`${source.name}: there is no file ${file}.`);
 
@@ -98,7 +98,7 @@ async function deliver(
   };
   const { delivery, parquet } = await readDelivery({ duckdb, feed, ledger: [], known: [] }, slot, file);
   if (!parquet) throw new WorkError(`${source.name}: cannot use ${name}. ${delivery.reason}`);
-  const stored = isRemote(source) ? await duckdb.all(`DESCRIBE FROM ${parquetRelation(file)}`) : [];
+  const stored = isParquet ? await duckdb.all(`DESCRIBE FROM ${parquetRelation(file)}`) : [];
   const clocks = stored
     .filter(({ column_type }) => column_type === 'TIMESTAMP')
     .map(({ column_name }) => String(column_name));

@@ -9,7 +9,7 @@ import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../engine/engine.ts';
 import { Downloads } from './downloads.ts';
-import type { RemoteContext, RemoteTable, RemoteVersion } from './remote.ts';
+import type { RemoteContext, RemoteRows, RemoteTable, RemoteVersion } from './remote.ts';
 import { lowerBound, type Watermark } from './watermark.ts';
 
 export interface RemoteOptions {
@@ -23,18 +23,11 @@ export interface RemoteOptions {
   version?: number | undefined;
   /** Earlier rows may be left out. */
   since?: Watermark | undefined;
+  /** Where the last poll ended, for a type that keeps a cursor. */
+  cursor?: string | undefined;
 }
 
-export interface RemoteRows {
-  /** A Parquet file in DuckDB's scratch folder, with the other system's names and types. The caller may delete it. */
-  file: string;
-  /** The table and its version, for people. */
-  name: string;
-  /** The same for as long as the rows are. */
-  identity: string;
-}
-
-/** Reads a `delta`, `delta_share` or `databricks` source into one local Parquet file. */
+/** Reads a source that lies in another system into one local file. */
 export async function readRemote(source: Source, options: RemoteOptions): Promise<RemoteRows> {
   return (await readRemoteIfChanged(source, undefined, options)) as RemoteRows;
 }
@@ -45,14 +38,21 @@ export function readRemoteIfChanged(
   known: string | undefined,
   options: RemoteOptions,
 ): Promise<RemoteRows | undefined> {
-  return withTable(source, options, async (table) => {
+  return withContext(source, options, async (context) => {
+    if (source.connector)
+      return (await import('../source-types/read-source-type.ts')).readSourceType(
+        context,
+        source.connector,
+        known,
+      );
+    const table = await find(context);
     if (isAt(table, known)) return undefined;
     const file = options.duckdb.scratchPath('.parquet');
     let rows: RemoteRows | undefined;
     try {
       const copied = await table.copyTo(file);
       const identity = fingerprint(copied ?? (await rowDigest(file, options.duckdb)));
-      if (identity !== known) rows = { file, name: labelOf(table, copied), identity };
+      if (identity !== known) rows = { file, isParquet: true, name: labelOf(table, copied), identity };
       return rows;
     } catch (error) {
       throw error instanceof QueryError
@@ -65,12 +65,13 @@ export function readRemoteIfChanged(
 }
 
 /** Downloads no rows, so a source that has no versions counts as changed. */
-export function hasChanged(
+export async function hasChanged(
   source: Source,
   known: string | undefined,
   options: RemoteOptions,
 ): Promise<boolean> {
-  return withTable(source, options, async (table) => !isAt(table, known));
+  if (source.connector) return true;
+  return withContext(source, options, async (context) => !isAt(await find(context), known));
 }
 
 function isAt({ version }: RemoteTable, identity: string | undefined): boolean {
@@ -83,10 +84,10 @@ function labelOf({ name }: RemoteTable, version: RemoteVersion | undefined): str
   return version ? `${last}@v${version.number}` : last;
 }
 
-async function withTable<T>(
+async function withContext<T>(
   source: Source,
   options: RemoteOptions,
-  use: (table: RemoteTable) => Promise<T>,
+  use: (context: RemoteContext) => Promise<T>,
 ): Promise<T> {
   const { duckdb, since, clock = systemClock, pause = sleep, version = source.config.version } = options;
   const downloads = new Downloads(duckdb);
@@ -100,7 +101,7 @@ async function withTable<T>(
     boundFor: since && ((columns) => lowerBound(since, columns)),
   };
   try {
-    return await use(await find(context));
+    return await use(context);
   } finally {
     await downloads.discard();
   }

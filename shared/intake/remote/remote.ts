@@ -3,6 +3,7 @@ import type { Environment } from '../../base/settings.ts';
 import type { Source } from '../../catalog/source.ts';
 import type { CopyOptions } from '../foreign-delta/copy-table.ts';
 import type { Downloads } from './downloads.ts';
+import type { Watermark } from './watermark.ts';
 
 /** What each kind of remote source works with. */
 export interface RemoteContext extends CopyOptions {
@@ -14,6 +15,20 @@ export interface RemoteContext extends CopyOptions {
   /** Waits, before a request is made again. */
   pause(milliseconds: number): Promise<void>;
   downloads: Downloads;
+  since?: Watermark | undefined;
+  cursor?: string | undefined;
+}
+
+export interface RemoteRows {
+  /** A file in DuckDB's scratch folder, with the other system's names and types. The caller may delete it. */
+  file: string;
+  isParquet: boolean;
+  /** The table and its version, for people. */
+  name: string;
+  /** The same for as long as the rows are. */
+  identity: string;
+  /** What the next poll is to be given, once these rows are committed. */
+  cursor?: string | undefined;
 }
 
 export interface RemoteVersion {

@@ -1,7 +1,9 @@
 import { messageOf, StorageError, WorkError } from '../../base/errors.ts';
 import { retryAfter } from '../../base/network.ts';
 import type { RemoteContext } from './remote.ts';
+import { withoutSecrets } from './secrets.ts';
 
+const REDIRECTS = [301, 302, 303, 307, 308];
 const attempts = 5;
 const firstPauseMs = 250;
 const longestPauseMs = 120_000;
@@ -25,6 +27,8 @@ export interface ServiceRequest {
   method?: 'GET' | 'POST';
   headers?: Record<string, string>;
   body?: string;
+  /** The caller follows a redirect itself, and so decides what the next host is sent. */
+  acceptsRedirect?: boolean;
 }
 
 /** Another party's HTTP service. Tries again what may pass, and keeps secrets out of every error. */
@@ -45,8 +49,7 @@ export class Service {
 
   /** Makes another party's text fit for a message. A URL's query is where its signature is. */
   quote(text: string): string {
-    const plain = [...this.secrets].reduce((rest, secret) => rest.replaceAll(secret, '…'), text);
-    return plain
+    return withoutSecrets(text, this.secrets)
       .replace(/\?\S*=\S*/g, '?…')
       .replace(/[\s\p{Cc}]+/gu, ' ')
       .trim()
@@ -59,7 +62,8 @@ export class Service {
       let askedMs: number | undefined;
       try {
         const reply = await send(request);
-        if (reply.ok) return await read(reply);
+        if (reply.ok || (request.acceptsRedirect && REDIRECTS.includes(reply.status)))
+          return await read(reply);
         problem = `answered ${reply.status}${await this.reason(reply)}`;
         if (!mayPass(reply.status)) throw new RequestRejectedError(`${this.name} ${problem}`, reply.status);
         askedMs = retryAfter(reply, this.context.clock);
@@ -104,7 +108,7 @@ function mayPass(status: number): boolean {
 }
 
 /** No redirect is followed: it would lead past the check of the URL. */
-async function send({ url, ...init }: ServiceRequest): Promise<Response> {
+async function send({ url, acceptsRedirect: _, ...init }: ServiceRequest): Promise<Response> {
   const controller = new AbortController();
   const timer = setTimeout(() => controller.abort(), patienceMs);
   return fetch(url, { ...init, redirect: 'manual', signal: controller.signal }).finally(() =>

@@ -1,12 +1,12 @@
 import { DAY_MS } from '../../base/clock.ts';
 import { isNumeric } from '../../base/columns.ts';
-import type { Field } from '../../catalog/field.ts';
+import type { SourceField } from '../../catalog/source-type.ts';
 import { matchHeaders } from '../files/headers.ts';
 import type { LowerBound } from '../foreign-delta/lower-bound.ts';
 
 /** Where an incremental read starts: a field, and a whole number or an instant in ISO 8601. */
 export interface Watermark {
-  field: Field;
+  field: SourceField;
   value: string;
 }
 
@@ -20,7 +20,7 @@ export function lowerBound(
 ): LowerBound | undefined {
   const position = matchHeaders(
     columns.map(({ name }) => name),
-    [field],
+    [{ ...field, required: false }],
   ).get(field.name);
   const { name: column = '', type = '' } = columns[position ?? -1] ?? {};
   if (isNumeric(field.type)) {
