@@ -14,6 +14,7 @@ import { print, printError, warn } from '../output/terminal.ts';
 interface Flags extends LocationFlags {
   sourceCatalogPath?: string;
   asOf?: string;
+  engine?: string;
 }
 
 export default async function job(file: string, flags: Flags): Promise<void> {
@@ -27,7 +28,15 @@ export default async function job(file: string, flags: Flags): Promise<void> {
     (workspace) =>
       withScratchLake(
         flags,
-        (scratch) => runStandaloneJob(definition, { workspace, scratch, catalog, asOf, warn }),
+        (scratch) =>
+          runStandaloneJob(definition, {
+            workspace,
+            scratch,
+            catalog,
+            asOf,
+            warn,
+            isOnSpark: flags.engine === 'spark',
+          }),
         project,
       ),
     project,

@@ -9,20 +9,22 @@ import { checkOnSpark } from '../../shared/compiler/check-on-spark.ts';
 import { HOW_TO_CONFIGURE, hasSpark } from '../../shared/engine/spark/endpoint.ts';
 import { validateModels } from '../../shared/serve/export/export-project.ts';
 import type { Workspace } from '../../shared/workspace.ts';
-import { type LocationFlags, withWorkspace } from '../open.ts';
+import { type LocationFlags, withScratchLake, withWorkspace } from '../open.ts';
 import { print, warn } from '../output/terminal.ts';
 
 export default async function validate({
   engine,
   ...options
 }: LocationFlags & { engine?: string }): Promise<void> {
-  const hasLone = hasStandaloneDefinitions(options.project);
-  const project = await (hasLone ? loadProjectIfAny : loadProject)(options.project);
+  const hasStandalone = hasStandaloneDefinitions(options.project);
+  const project = await (hasStandalone ? loadProjectIfAny : loadProject)(options.project);
   const check = async (workspace: Workspace): Promise<void> => {
     const graph = await workspace.graph();
     await validateTests(project, graph);
     validateModels(project, graph);
-    const standalone = hasLone ? await validateStandalone(workspace) : undefined;
+    const standalone = hasStandalone
+      ? await validateStandalone(workspace, (work) => withScratchLake(options, work, project))
+      : undefined;
     await validateForSpark(workspace, engine);
 
     for (const unused of unusedKeys(project, standalone?.jobs)) warn(describeProblem(unused));

@@ -24,7 +24,12 @@ export function addRunningCommands(command: AddCommand): void {
       '--source-catalog-path <dir>',
       "the sources to use (default: FP_SOURCE_CATALOG_PATH, else the project's)",
     )
-    .option('--as-of <date>', 'what as_of_date() gives (default: today in UTC)');
+    .option('--as-of <date>', 'what as_of_date() gives (default: today in UTC)')
+    .addOption(
+      choice('--engine <name>', "what runs the job's query and checks", ['duckdb', 'spark']).default(
+        'duckdb',
+      ),
+    );
 
   command(
     'dev',

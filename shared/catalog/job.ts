@@ -1,23 +1,24 @@
 import { z } from 'zod';
-import type { Place } from '../base/errors.ts';
+import type { Place, Problem } from '../base/errors.ts';
 import { type Check, checkSchema, oneOrMore } from './check.ts';
 import { scalarText } from './field.ts';
+import { freeKeys, looksLikeFilter } from './free-keys.ts';
 import { type JobColumn, jobColumnSchema, readJobColumns } from './job-columns.ts';
 import { reject } from './problems.ts';
 import type { SeedInput } from './seed.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
+const loadParamsSchema = z.object({
+  columns: z.array(z.string()).min(1).optional(),
+  filter: z.string().optional().describe('A SQL condition'),
+  version: z.number().int().nonnegative().optional().describe("A version of the source's Delta table"),
+});
+
 const inputSourceSchema = z.strictObject({
   name: z.string(),
   version: scalarText.nullish(),
-  load_params: z
-    .strictObject({
-      columns: z.array(z.string()).min(1).optional(),
-      filter: z.string().optional().describe('A SQL condition'),
-      version: z.number().int().nonnegative().optional().describe("A version of the source's Delta table"),
-    })
-    .nullish(),
+  load_params: loadParamsSchema.loose().nullish(),
 });
 
 export const jobSchema = z.strictObject({
@@ -59,6 +60,8 @@ export interface Job {
   checks: Check[];
   incremental: Record<string, string[]>;
   sink: Sink;
+  /** What is written in it, and does not do what it may seem to. */
+  warnings: Problem[];
   locate: Locate;
 }
 
@@ -78,7 +81,7 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
   if (!input || inputs.length > 1)
     reject(locate(), 'a job needs exactly one input: input_source, sql, or a .sql file of the same name');
 
-  const sink = readSink(written.output_sink, defaultSink, locate);
+  const { sink, warnings } = readSink(written.output_sink, defaultSink, locate);
   for (const [table, expressions] of Object.entries(written.incremental)) {
     if (sink.mode !== 'overwrite' || expressions.length !== sink.partitionBy.length) {
       reject(
@@ -107,6 +110,18 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
       Object.entries(written.incremental).map(([table, sql]) => [table.toLowerCase(), sql]),
     ),
     sink,
+    warnings: [...unusedLoadParams(written.input_source?.load_params, locate), ...warnings],
     locate,
   };
+}
+
+/** Other tools hand these keys to their reader. Jobs written for them load, with a warning. */
+function unusedLoadParams(params: object | null | undefined, locate: Locate): Problem[] {
+  return freeKeys(params, loadParamsSchema.shape).map(({ key, advice }) => ({
+    ...locate('input_source', 'load_params', key),
+    message:
+      looksLikeFilter(key) || advice.includes('"filter"')
+        ? `load_params.${key} DOES NOT FILTER: every row of the latest version is read. Write a SQL condition in load_params.filter, or set load_params.version`
+        : `load_params.${key} has no effect${advice}`,
+  }));
 }

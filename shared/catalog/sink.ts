@@ -1,10 +1,26 @@
 import { z } from 'zod';
 import type { Problem } from '../base/errors.ts';
 import { oneOrMore } from './check.ts';
+import { freeKeys, looksLikeFilter } from './free-keys.ts';
 import { reject } from './problems.ts';
 import type { Locate } from './yaml-file.ts';
 
 const flag = z.union([z.boolean(), z.stringbool()], { error: 'expected true or false' });
+
+const configSchema = z.object({
+  mode: z.enum(['overwrite', 'append', 'merge']).nullish(),
+  key: oneOrMore.optional().describe('For merge'),
+  partition_by: oneOrMore.nullish(),
+  path: z.string().min(1).nullish().describe("A folder, from the project's, or a URL in Blob Storage"),
+  options: z
+    .looseObject({
+      mergeSchema: flag.optional().describe('Whether append and merge may add columns to a Delta table'),
+      overwriteSchema: flag.optional().describe("Whether overwrite may change a Delta table's columns"),
+    })
+    .nullish(),
+  num_rows: z.number().int().positive().optional().describe('For display. Default: 20'),
+  truncate: z.boolean().optional().describe('For display: shortens long cells'),
+});
 
 export const sinkSchema = z.strictObject({
   sink_type: z
@@ -18,25 +34,10 @@ export const sinkSchema = z.strictObject({
       'append_parquet',
     ])
     .optional(),
-  config: z
-    .strictObject({
-      mode: z.enum(['overwrite', 'append', 'merge']).nullish(),
-      key: oneOrMore.optional().describe('For merge'),
-      partition_by: oneOrMore.nullish(),
-      path: z.string().min(1).nullish().describe("A folder, from the project's, or a URL in Blob Storage"),
-      options: z
-        .looseObject({
-          mergeSchema: flag.optional().describe('Whether append and merge may add columns to a Delta table'),
-          overwriteSchema: flag.optional().describe("Whether overwrite may change a Delta table's columns"),
-        })
-        .nullish(),
-      num_rows: z.number().int().positive().optional().describe('For display. Default: 20'),
-      truncate: z.boolean().optional().describe('For display: shortens long cells'),
-    })
-    .nullish(),
+  config: configSchema.loose().nullish(),
 });
 
-type Config = NonNullable<z.output<typeof sinkSchema>['config']>;
+type Config = z.output<typeof configSchema>;
 
 export interface Sink {
   type: 'display' | 'delta' | 'parquet';
@@ -47,15 +48,14 @@ export interface Sink {
   /** Whether the columns of a Delta table that has rows may change, if the job says. */
   changesSchema: boolean | undefined;
   display: { rows: number; truncate: boolean };
-  /** Keys that mean nothing to this sink. Jobs written for other tools have them, so they only warn. */
-  unused: Problem[];
 }
 
+/** `warnings` are of keys that mean nothing to this sink. Jobs written for other tools have them, so they load. */
 export function readSink(
   written: z.output<typeof sinkSchema> | null | undefined,
   defaultType: Sink['type'],
   locate: Locate,
-): Sink {
+): { sink: Sink; warnings: Problem[] } {
   const config: Config = written?.config ?? {};
   const words = written?.sink_type?.split('_') ?? [];
   const type = (['display', 'delta', 'parquet'] as const).find((type) => words.includes(type)) ?? defaultType;
@@ -84,24 +84,44 @@ export function readSink(
     truncate: type === 'display',
   };
   const unused = [
-    ...Object.entries(isUsed).flatMap(([name, used]) =>
-      used || (config[name as keyof Config] ?? null) === null ? [] : [[name]],
+    ...Object.entries(isUsed).flatMap(([key, used]) =>
+      used || (config[key as keyof Config] ?? null) === null ? [] : [{ path: [key], advice: '' }],
     ),
-    ...Object.keys(config.options ?? {}).flatMap((name) =>
-      type === 'delta' && name === option ? [] : [['options', name]],
+    ...Object.keys(config.options ?? {}).flatMap((key) =>
+      type === 'delta' && key === option ? [] : [{ path: ['options', key], advice: filterAdvice(key, mode) }],
     ),
+    ...freeKeys(config, configSchema.shape).map(({ key, advice }) => ({
+      path: [key],
+      advice: advice || filterAdvice(key, mode),
+    })),
   ];
-  return {
+  const warnings = unused.map(({ path, advice }) => ({
+    ...locate('output_sink', 'config', ...path),
+    message: `${path.join('.')} has no effect on this ${written?.sink_type ?? type} sink${advice}`,
+  }));
+  const path = (isUsed.path && config.path) || undefined;
+  if (path && TABLE_NAME.test(path)) {
+    warnings.push({
+      ...locate('output_sink', 'config', 'path'),
+      message: `${path} looks like a table's name, but Millrace writes to no catalog: it is taken as A LOCAL FOLDER of that name. Give the table's storage URL, or write ./${path} if a folder is meant`,
+    });
+  }
+  const sink = {
     type,
     mode,
     key,
     partitionBy: config.partition_by ?? [],
-    path: (isUsed.path && config.path) || undefined,
+    path,
     changesSchema: type === 'delta' ? config.options?.[option] : undefined,
     display: { rows: config.num_rows ?? 20, truncate: config.truncate ?? false },
-    unused: unused.map((path) => ({
-      ...locate('output_sink', 'config', ...path),
-      message: `${path.join('.')} has no effect on this ${written?.sink_type ?? type} sink`,
-    })),
   };
+  return { sink, warnings };
+}
+
+/** `catalog.schema.table` or `schema.table`, but not a folder with a file's ending. */
+const TABLE_NAME = /^(`[^`/]+`|[\w-]+)(\.(`[^`/]+`|[\w-]+)){1,2}(?<!\.(parquet|delta))$/i;
+
+function filterAdvice(key: string, mode: Sink['mode']): string {
+  if (!looksLikeFilter(key)) return '';
+  return `. It DOES NOT FILTER: every row is written${mode === 'overwrite' ? ', and all that was there is replaced' : ''}`;
 }

@@ -4,13 +4,16 @@ import { allFeeds, type Project } from './project.ts';
 import { isRemote } from './remote-config.ts';
 
 /** Keys that are allowed where they stand, but do nothing there. */
-export function unusedKeys(project: Project, loneJobs: Job[] = []): Problem[] {
-  const jobs = [...project.pipelines.flatMap((pipeline) => pipeline.jobs.map(({ job }) => job)), ...loneJobs];
+export function unusedKeys(project: Project, standaloneJobs: Job[] = []): Problem[] {
+  const jobs = [
+    ...project.pipelines.flatMap((pipeline) => pipeline.jobs.map(({ job }) => job)),
+    ...standaloneJobs,
+  ];
   const located = allFeeds(project)
     .flatMap(({ versions }) => versions.map(({ source }) => source))
     .filter((source) => source.location && !isRemote(source));
   return [
-    ...jobs.flatMap(({ sink }) => sink.unused),
+    ...jobs.flatMap(({ warnings }) => warnings),
     ...located.map(({ name, locate }) => ({
       ...locate('location'),
       message: `location has no effect: in a pipeline, files come from landing/${name}/`,

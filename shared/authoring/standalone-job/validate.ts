@@ -1,4 +1,5 @@
 import type { Column } from '../../base/columns.ts';
+import { DefinitionError, MillraceError } from '../../base/errors.ts';
 import type { Job } from '../../catalog/job.ts';
 import { Problems, rejectUnknown } from '../../catalog/problems.ts';
 import {
@@ -16,12 +17,20 @@ import { emptyRelation } from '../../engine/engine.ts';
 import type { Workspace } from '../../workspace.ts';
 import { compileStandaloneJob } from './compile.ts';
 import { inputOf } from './job-input.ts';
+import { withCompiledJob } from './run-job.ts';
+
+const ANY_DATE = '2000-01-01';
 
 /** A query reads a source that declares no fields, so only a run can judge it. */
 class UnknownColumns extends Error {}
 
-/** Checks the sources, entities and jobs outside any pipeline, without data. */
-export async function validateStandalone(workspace: Workspace): Promise<{ sources: number; jobs: Job[] }> {
+type WithScratch = (work: (scratch: Workspace) => Promise<void>) => Promise<void>;
+
+/** Checks the sources, entities and jobs outside any pipeline. It reads a source only to settle a job that fails. */
+export async function validateStandalone(
+  workspace: Workspace,
+  withScratch: WithScratch,
+): Promise<{ sources: number; jobs: Job[] }> {
   const { engine } = await workspace.embedded();
   const problems = new Problems();
   const catalog = await problems.attempt(() => loadStandaloneCatalog(workspace.project, workspace.env));
@@ -40,19 +49,35 @@ export async function validateStandalone(workspace: Workspace): Promise<{ source
       await bindChecks(binder, source.checks, source.fields);
     });
   }
-  for (const job of jobs) if (catalog) await attempt(() => bindJob(workspace, catalog, job));
+  for (const job of jobs) if (catalog) await attempt(() => bindJob(workspace, catalog, job, withScratch));
   problems.throwIfAny();
   return { sources: catalog?.sources.length ?? 0, jobs };
 }
 
-async function bindJob(workspace: Workspace, catalog: StandaloneCatalog, job: Job): Promise<void> {
+async function bindJob(
+  workspace: Workspace,
+  catalog: StandaloneCatalog,
+  job: Job,
+  withScratch: WithScratch,
+): Promise<void> {
   const { project } = workspace;
   const [{ engine }, transformers] = [await workspace.embedded(), await workspace.transformers()];
   const { table, source } = inputOf(job, catalog, project);
   transformerSteps(job, transformers);
   const scope = await emptyScope(workspace, source && { table, columns: source.fields });
   const environment = { engine, scope, project, transformers, sourceTable: table };
-  await compileStandaloneJob(job, { ...environment, inputVersions: {}, warn: () => {} });
+  try {
+    await compileStandaloneJob(job, { ...environment, inputVersions: {}, warn: () => {} });
+  } catch (error) {
+    if (!source || !(error instanceof DefinitionError)) throw error;
+    // A job also sees the columns that its source has and does not declare, so try it as `millrace job` would.
+    const run = { workspace, catalog, asOf: ANY_DATE, warn: () => {} };
+    await withScratch((scratch) => withCompiledJob(job, { ...run, scratch }, async () => {})).catch(
+      (again) => {
+        throw again instanceof DefinitionError || !(again instanceof MillraceError) ? again : error;
+      },
+    );
+  }
 }
 
 async function emptyScope(
@@ -69,6 +94,6 @@ async function emptyScope(
       if (!columns?.length) throw new UnknownColumns();
       return emptyRelation(columns);
     },
-    '2000-01-01',
+    ANY_DATE,
   );
 }

@@ -22,7 +22,7 @@ export async function draftJob(context: WorkContext, node: JobNode, plan: Plan):
   for (const input of node.rows.tables)
     rowsIn += rowCount((inputs.drafts.get(input) ?? (await inputs.snapshot(input)))?.files ?? []);
   const draft = await draftRows(context, node, withoutUntrustedRows(plan));
-  const warnings = [...node.job.sink.unused.map(describeProblem), ...(draft.measures.warnings ?? [])];
+  const warnings = [...node.job.warnings.map(describeProblem), ...(draft.measures.warnings ?? [])];
   return { ...draft, measures: { ...draft.measures, rowsIn, warnings } };
 }
 
