@@ -7,6 +7,7 @@ import { Argument, InvalidArgumentError, Option, program } from 'commander';
 import { compare } from './cases/compare.ts';
 import { limit, tenfold } from './cases/function-limits.ts';
 import { largeFile } from './cases/large-file.ts';
+import { postgres } from './cases/postgres.ts';
 import { events, serve } from './cases/serve.ts';
 import { drop, risk } from './cases/sizes.ts';
 import { smallDrops } from './cases/small-drops.ts';
@@ -22,6 +23,7 @@ const cases: Record<string, (options: Options) => Promise<void>> = {
   'small-drops': smallDrops,
   limit,
   'large-file': largeFile,
+  postgres,
 };
 
 function count(text: string): number {

@@ -4,6 +4,7 @@ import {
   existsSync,
   mkdirSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmSync,
   symlinkSync,
@@ -14,6 +15,7 @@ import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { writeBundle } from '../../cli/bundle/write-bundle.ts';
 import { loadFunctions } from '../../cli/host/worker.ts';
+import { serve as serveApi } from '../intake/remote/loopback.ts';
 import { startAzurite } from '../support/azurite.ts';
 import {
   binIn,
@@ -85,6 +87,40 @@ describe('once the project is installed', () => {
     const script = `import * as library from 'millrace'; console.log(Object.keys(library).join())`;
     expect(await run(project, 'node', '--input-type=module', '-e', script)).toContain('openProject');
     expect(existsSync(join(project, 'node_modules/millrace/dist/library/index.d.ts'))).toBe(true);
+  });
+
+  test("the guide's source type of one's own type-checks, and fetches what changed since its cursor", async () => {
+    const guide = readFileSync('docs/guides/connect-a-source.md', 'utf8').split('## Write your own')[1];
+    const [code, definition] = [...guide.matchAll(/```\w+\n(.*?)```/gs)].map(([, block]) => block);
+    const changes = [
+      { id: 1, status: 'open' },
+      { id: 2, status: 'open' },
+    ];
+    const desk = await serveApi(({ body, headers }) => {
+      const seen = Number(JSON.parse(body).sync_token);
+      const changed = changes.slice(seen, seen + 1);
+      if (headers.authorization !== 'Bearer abc') return { status: 401 };
+      return { body: { changed, sync_token: String(seen + changed.length) } };
+    });
+    const dir = join(project, 'desk');
+    for (const folder of ['sources', 'pipelines/desk/sources'])
+      mkdirSync(join(dir, folder), { recursive: true });
+    writeFileSync(join(dir, 'sources/tickets.ts'), code);
+    writeFileSync(
+      join(dir, 'pipelines/desk/sources/tickets.yaml'),
+      definition.replace('https://help.example.com', desk.url),
+    );
+    const strict = '--noEmit --strict --skipLibCheck --module nodenext sources/tickets.ts';
+    await run(dir, resolve('node_modules/.bin/tsc'), ...strict.split(' '));
+
+    const millrace = (...args: string[]) => run(dir, 'env', 'HELP_DESK_TOKEN=abc', binIn(project), ...args);
+    await millrace('run');
+    changes.push({ id: 1, status: 'closed' });
+    await millrace('run');
+    expect(
+      await millrace('query', 'SELECT id, status FROM silver.tickets ORDER BY id', '--format', 'csv'),
+    ).toMatch(/1,closed\s+2,open\s*$/);
+    expect(desk.requests.map(({ body }) => JSON.parse(body).sync_token)).toEqual(['', '1', '2', '2', '3']);
   });
 
   test("dev loads the project's own entry", async () => {
