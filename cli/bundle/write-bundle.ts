@@ -1,7 +1,7 @@
-import { definitionFolders } from '../../shared/catalog/definition-files.ts';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { UsageError } from '../../shared/base/errors.ts';
+import { definitionFolders } from '../../shared/catalog/definition-files.ts';
 import { readManifest } from '../project/manifest.ts';
 import { inScratchFolder } from '../project/npm.ts';
 import { type InstalledPackage, productionPackages } from './packages.ts';

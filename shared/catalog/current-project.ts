@@ -1,7 +1,7 @@
-import { definitionFolders } from './definition-files.ts';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Environment } from '../base/settings.ts';
+import { definitionFolders } from './definition-files.ts';
 import { VAR_SETTING } from './macros/vars.ts';
 import { loadProject, type Project } from './project.ts';
 import { ProjectFiles } from './project-files.ts';

@@ -43,7 +43,8 @@ export class Poll {
     // The timer plans for every pipeline in one function, which must not wait for a warehouse to start.
     if (dryRun && run.trigger === 'timer') return [planned];
 
-    // The ETag ends in the delivery's number, because going back to an earlier state is a change too.
+    // The ETag is `polled:TERMS:IDENTITY:NUMBER[:CURSOR]`. With the delivery's number in it, going back to
+    // an earlier state is a change too.
     const terms = `${POLLED}${termsOf(feed)}:`;
     const earlier = ledger.filter(isPolled);
     const current = earlier.slice(earlier.findLastIndex(({ etag }) => !etag.startsWith(terms)) + 1);
@@ -53,15 +54,16 @@ export class Poll {
     const options = { duckdb, projectDir: workspace.project.dir, env: workspace.env, clock: lake.clock };
     if (dryRun) return (await hasChanged(feed.newest, known, options).catch(asOutage)) ? [planned] : [];
 
-    const hasWholeTable = current.some(({ status }) => status === 'loaded' || status === 'duplicate');
-    const since = hasWholeTable ? await watermarkOf(context, feed) : undefined;
+    const lastTaken = current.findLast(({ status }) => status === 'loaded' || status === 'duplicate');
+    const since = lastTaken && (await watermarkOf(context, feed));
+    const cursor = lastTaken?.etag.slice(terms.length).split(':').slice(2).join(':') || undefined;
     workspace.progress(`${feed.bronze}: polling`);
-    const rows = await readRemoteIfChanged(feed.newest, known, { ...options, since }).catch(asOutage);
+    const rows = await readRemoteIfChanged(feed.newest, known, { ...options, since, cursor }).catch(asOutage);
     if (!rows) return [];
     return [
       {
         file: rows.name,
-        etag: `${terms}${rows.identity}:${ledger.length + 1}`,
+        etag: `${terms}${rows.identity}:${ledger.length + 1}${rows.cursor ? `:${rows.cursor}` : ''}`,
         size: (await stat(rows.file)).size,
         state: 'new',
         open: (use) => use(rows.file).finally(() => rm(rows.file, { force: true })),
@@ -84,7 +86,7 @@ export class Poll {
 
 /** Stands for what is read and how. An old version cannot be read again, so a change fetches the whole table anew. */
 function termsOf(feed: Feed): string {
-  const { type, location, config, mode, sequenceBy } = feed.newest;
+  const { type, location, config, mode, sequenceBy, connector } = feed.newest;
   const { catalog, schema, table, query, parameters, version, incremental } = config;
   return fingerprint([
     parserOf(feed),
@@ -99,6 +101,7 @@ function termsOf(feed: Feed): string {
     incremental,
     mode,
     sequenceBy,
+    ...(connector ? [connector.options, connector.own?.revision] : []),
   ]);
 }
 

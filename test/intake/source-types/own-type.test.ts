@@ -52,6 +52,11 @@ test('a cursor moves only with a commit, goes back with a retraction, and is for
   await project.mustRun();
   expect(await ids()).toBe('1,2,3,4');
 
+  // The same rows are fetched again from the earlier cursor, and stay out.
+  await project.cli('retract', 't', 't', '--delivery', '2');
+  await project.mustRun();
+  expect(await ids()).toBe('1,2');
+
   project.write({ 'sources/t.yaml': source('t', 'id:long note:string', { type: 'mine', ...definition(5) }) });
   await project.mustRun();
   expect(await ids()).toBe('1,2,3,4,5');
