@@ -1,6 +1,6 @@
 import { MINUTE_MS } from '../../base/clock.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
-import { inputsOf, type TableNode } from '../../compiler/graph.ts';
+import { inputsOf, isSeed, type TableNode } from '../../compiler/graph.ts';
 import type { Dependencies } from '../../compiler/query-scope.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Companion, companionOf } from '../../lake/companion.ts';
@@ -10,6 +10,7 @@ import { currentRelease } from '../../lake/releases.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { descriptionsAreDue } from './descriptions-due.ts';
 import { failsOnMismatch } from './schema-mismatches.ts';
 import { accumulates, checkIdentity, lostBronze } from './table-identity.ts';
 
@@ -65,7 +66,7 @@ async function decide(
       return (await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' };
     return (await lostBronze(context, node, recipe?.inputs)) ?? { kind: 'none' };
   }
-  const stop = await blockedBy(context, inputsOf(node), node.kind === 'job');
+  const stop = await blockedBy(context, inputsOf(node), node.kind === 'job' && !isSeed(node));
   if (stop && stop.stop !== 'planned') return stop;
 
   const pins = await inputs.pins(node.rows.tables);
@@ -110,6 +111,7 @@ async function decide(
     return { kind: 'verify', why: `${companion.table} was left half written` };
   if (node.checks.tables.some(isChanging) || (await checksAreDue(context, node.checks, checked)))
     return { kind: 'verify', why: 'its checks are due' };
+  if (descriptionsAreDue(node, base)) return { kind: 'verify', why: 'its descriptions changed' };
   return { kind: 'none' };
 }
 
