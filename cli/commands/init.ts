@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { sampleFiles } from '../../samples/sample-files.ts';
 import { UsageError } from '../../shared/base/errors.ts';
@@ -7,11 +7,24 @@ import { print } from '../output/terminal.ts';
 import { packageRoot } from '../package-root.ts';
 import { scaffold } from '../project/scaffold.ts';
 
+interface InitOptions {
+  template?: string;
+  from?: string[];
+  encoding?: string;
+  sheet?: string;
+}
+
 export default async function init(
-  dir: string,
-  { template = 'shipments', from }: { template?: string; from?: string },
+  named: string | undefined,
+  { template = 'shipments', from, encoding, sheet }: InitOptions,
 ): Promise<void> {
-  if (from !== undefined) return (await import('../project/from-file.ts')).initFromFile(dir, from);
+  // In `init --from a.csv my-project`, the option has taken the folder too.
+  const dir = named ?? (from && from.length > 1 ? from.pop() : undefined);
+  if (dir === undefined || statSync(dir, { throwIfNoEntry: false })?.isFile())
+    throw new UsageError("Name the project's folder, as in: millrace init my-project");
+  const given = { ...(encoding && { encoding }), ...(sheet && { sheet }) };
+  if (from) return (await import('../project/from-file.ts')).initFromFiles(dir, from, given);
+  if (encoding || sheet) throw new UsageError('--encoding and --sheet say how to read the files of --from.');
   const templates = readdirSync(join(packageRoot, 'pipelines'));
   if (!templates.includes(template))
     throw new UsageError(`Unknown template "${template}". ${suggest(template, templates)}`);

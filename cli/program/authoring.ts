@@ -4,16 +4,19 @@ import { type AddCommand, engine } from './options.ts';
 /** Commands that write or check definitions, and need no lake. */
 export function addAuthoringCommands(command: AddCommand): void {
   command(
-    'init <dir>',
+    'init [dir]',
     'start a project that is ready to run and deploy',
     () => import('../commands/init.ts'),
   )
     .option('--template <name>', 'the shipped pipeline to start from (default: shipments)')
     .addOption(
-      new Option('--from <file>', 'draft a pipeline and its source from this file instead').conflicts(
-        'template',
-      ),
-    );
+      new Option(
+        '--from <paths...>',
+        'draft a pipeline and its sources from these files, or a folder, instead',
+      ).conflicts('template'),
+    )
+    .option('--encoding <name>', 'with --from: the encoding of text files (default: detected)')
+    .option('--sheet <name>', 'with --from: the sheet to read in a workbook');
 
   command(
     'validate',

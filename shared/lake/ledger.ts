@@ -46,7 +46,16 @@ const deliverySchema = z.object({
   rows: z.number(),
   /** Rows above the header. */
   skipped: z.number(),
-  columns: z.array(z.object({ header: z.string(), column: z.string(), type: columnType.optional() })),
+  columns: z.array(
+    z.object({
+      header: z.string(),
+      column: z.string(),
+      type: columnType.optional(),
+      hasStoredNumbers: z.boolean().optional(),
+    }),
+  ),
+  /** For CSV and xlsx: the positions, from 1, of columns that bronze leaves out. The others' positions follow from it. */
+  emptyColumns: z.array(z.number()).optional(),
   conventions: z.object({
     decimal: z.enum(['.', ',']).optional(),
     dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),

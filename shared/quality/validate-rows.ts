@@ -1,7 +1,8 @@
-import { findColumn, sameName } from '../base/columns.ts';
+import { findColumn, isNumeric, sameName } from '../base/columns.ts';
 import { literal, name, names, text } from '../base/quote.ts';
 import { type Field, isDelivered } from '../catalog/field.ts';
 import type { Source } from '../catalog/source.ts';
+import { numberText } from '../intake/files/stored-numbers.ts';
 import { type Delivery, deliveryFilter } from '../lake/ledger.ts';
 import { nonDataRows } from '../lake/non-data-rows.ts';
 import { lineageColumns } from '../lake/platform-columns.ts';
@@ -67,8 +68,9 @@ interface ReadingGroup {
 
 function groupByReading(source: Source, deliveries: Delivery[]): ReadingGroup[] {
   const groups = new Map<string, ReadingGroup>();
-  for (const { number, columns, conventions } of deliveries) {
-    const cells = deliveryCells(source.fields, { columns });
+  for (const delivery of deliveries) {
+    const { number, conventions } = delivery;
+    const cells = deliveryCells(source.fields, delivery);
     const reading = JSON.stringify([cells, conventions]);
     const group = groups.get(reading) ?? { numbers: [], conventions, cells };
     group.numbers.push(number);
@@ -114,7 +116,7 @@ function typedSql(
     return {
       flags,
       faults,
-      raw: `${cell ? name(cell.column) : literal(null, 'string')} AS ${raw}`,
+      raw: `${cell ? (isNumeric(field.type) ? numberText(cell) : name(cell.column)) : literal(null, 'string')} AS ${raw}`,
       typed: `${typing.value} AS ${value}`,
       final: `${fallback === null ? kept : `coalesce(${kept}, CASE WHEN ${lacksValue} THEN ${literal(fallback, field.type)} END)`} AS ${name(field.name)}`,
       rounded: typing.rounded

@@ -35,7 +35,12 @@ describe('init --from', () => {
       'order_id:string branch:string qty:long net:decimal(18,2) net_2:long sold:date seen:timestamp ' +
         'paid:boolean app:string size:string fee:string null:string',
     );
-    expect(config).toEqual({ decimal: ',', date_order: 'dmy', null_values: ['NULL'] });
+    expect(config).toEqual({
+      decimal: ',',
+      date_order: 'dmy',
+      null_values: ['NULL'],
+      missing_columns: 'refuse',
+    });
     expect(text).toContain('#   key: [order_id]');
     expect(existsSync(project.lakeDir)).toBe(false);
     expect(await load()).toEqual([
@@ -51,13 +56,13 @@ describe('init --from', () => {
 
   it('does not choose a date order that the file leaves open', async () => {
     const { config, stderr } = await drafted('day,n\n01/02/2025,1\n');
-    expect(config).toBeUndefined();
+    expect(config.date_order).toBeUndefined();
     expect(stderr).toMatch(/1 February or 2 January.*date_order/);
   });
 
   it('numbers the fields of a file with no header, but takes years for headings', async () => {
     const { config, load } = await drafted('1\tbolt\t\t2.5\n2\tnut\t\t.75\n');
-    expect(config).toEqual({ header: false });
+    expect(config).toEqual({ header: false, missing_columns: 'refuse' });
     expect(await load()).toEqual(['1|bolt|null|2.50', '2|nut|null|0.75']);
     expect((await drafted('region,2023,2024\nN,1,2\n')).types).toBe(
       'region:string column_2023:long column_2024:long',

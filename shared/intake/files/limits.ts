@@ -13,6 +13,7 @@ export const defaultLimits = {
   freeExpansionBytes: 64 * MiB,
   /** A workbook keeps its texts in one list, which must be in memory while a sheet is read. */
   sharedTextBytes: 512 * MiB,
+  mergedRanges: 1_000_000,
   headerRows: 100,
 };
 
@@ -32,6 +33,8 @@ const reasons = {
   columns: (n: number) => `The file has more columns than the column limit of ${n}.`,
   jsonDepth: (n: number) => `A value is nested deeper than the JSON nesting limit of ${n} levels.`,
   expansion: (n: number) => `The file unpacks to more than the expansion limit of ${n} times its size.`,
+  mergedRanges: (n: number) =>
+    `The sheet has more merged ranges than the merge limit of ${n}. Unmerge them, or split the sheet.`,
   sharedTextBytes: (n: number) =>
     `The workbook holds more text than the workbook text limit of ${size(n)}. Save the sheet as CSV.`,
 };

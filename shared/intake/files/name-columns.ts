@@ -1,7 +1,7 @@
 import { sameName } from '../../base/columns.ts';
 import { listedInQuotes } from '../../base/wording.ts';
 import { digestField } from '../../catalog/payload.ts';
-import { bestHeaders } from './headers.ts';
+import { bestHeaders, positionsOf } from './headers.ts';
 import { aliasHints, missingWarning } from './missing-columns.ts';
 import {
   type FileColumn,
@@ -15,15 +15,19 @@ import {
 export const ONLY_IN_BRONZE = 'which only bronze keeps.';
 
 /** The index of each field's column. Refuses a file whose columns do not serve the source. */
-export function requireColumns(headers: string[], { spec, events }: ReadContext): Map<string, number> {
+export function requireColumns(
+  headers: string[],
+  { spec, events }: ReadContext,
+  positions?: number[],
+): Map<string, number> {
   const matches = new Map<string, number>();
-  for (const [field, indexes] of bestHeaders(headers, spec.fields)) {
+  for (const [field, indexes] of bestHeaders(headers, spec.fields, positions)) {
     if (indexes.length > 1 && !events) {
       const rivals = indexes.map(
         (index) => `${listedInQuotes([headers[index] ?? ''])} (column ${index + 1})`,
       );
       throw new FileRefusedError(
-        `The columns ${rivals.join(' and ')} match the field "${field}" equally. Rename one.`,
+        `The columns ${rivals.join(' and ')} match the field "${field}" equally. Rename one${positions ? ", or give the field's `column`" : ''}.`,
       );
     }
     matches.set(field, indexes[0] ?? 0);
@@ -50,19 +54,26 @@ export function requireColumns(headers: string[], { spec, events }: ReadContext)
 }
 
 /** Gives each column its name in bronze, and warns of those that are missing or extra. */
-export function nameColumns(columns: FileTable['columns'], context: ReadContext): FileColumn[] {
+export function nameColumns(table: FileTable, context: ReadContext): FileColumn[] {
+  const { columns } = table;
   const { spec, events, warnings } = context;
   const matches = requireColumns(
     columns.map(({ header }) => header),
     context,
+    positionsOf(table),
   );
   const fieldAt = new Map([...matches].map(([field, index]) => [index, field]));
   const known = new Map(spec.known.map((name) => [name.toLowerCase(), name]));
   const freeName = namer(spec);
-  const named = columns.map(({ header, position, type }, index) => {
+  const named = columns.map(({ header, position, type, hasStoredNumbers }, index) => {
     const isDigest = events && position === 0 && header === digestField.name;
     const name = isDigest ? header : (fieldAt.get(index) ?? freeName(header, position));
-    return { header, column: known.get(name.toLowerCase()) ?? name, ...(type && { type }) };
+    return {
+      header,
+      column: known.get(name.toLowerCase()) ?? name,
+      ...(type && { type }),
+      ...(hasStoredNumbers && { hasStoredNumbers }),
+    };
   });
 
   const missing = spec.fields.filter(({ name }) => !matches.has(name));

@@ -4,9 +4,10 @@ import { text } from '../../base/quote.ts';
 import { counted, listedInQuotes } from '../../base/wording.ts';
 import { fileLiteral } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
-import { matchHeaders } from './headers.ts';
+import { matchHeaders, positionsOf } from './headers.ts';
 import { enforce } from './limits.ts';
 import { FileRefusedError, type FileTable, type ReadContext } from './reading.ts';
+import { withExponent } from './stored-numbers.ts';
 
 /** A file on this machine, and its name where it came from. */
 export interface Part {
@@ -29,6 +30,8 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
   if (only && parts.length === 1) return read(only, context);
   const shared = new Map<string, SharedColumn>();
   const staged: string[] = [];
+  // The shared columns come in the first part's order, so they have its positions.
+  let emptyColumns: FileTable['emptyColumns'];
   const total = { lines: 0, rows: 0, skipped: 0 };
   let first: { name: string; readAs: string[]; identities: string[] } | undefined;
 
@@ -37,6 +40,7 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
     await naming(part, context, async (own) => {
       const table = await read(part, own);
       const identities = identitiesOf(table, context);
+      if (shared.size === 0) emptyColumns = table.emptyColumns;
       const { rows, lastLine, filled } = await stage(table, path, identities, total.lines, shared, context);
       table.columns.forEach(({ type }, at) => {
         if (filled[at]) shared.get(identities[at] ?? '')?.types.add(type);
@@ -57,6 +61,7 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
       const type = commonType([...types]);
       return { header, position, sql: `c${position}`, ...(type && { type }) };
     }),
+    ...(emptyColumns && { emptyColumns }),
     rows: total.rows,
     skipped: total.skipped,
     readAs: [...(first?.readAs ?? []), counted(parts.length, 'part')],
@@ -85,9 +90,11 @@ async function naming(
 }
 
 /** Columns are the same where they fill one field, or else have one header. */
-function identitiesOf({ columns }: FileTable, { spec }: ReadContext): string[] {
-  const headers = columns.map(({ header }) => header);
-  const fieldAt = new Map([...matchHeaders(headers, spec.fields)].map(([field, at]) => [at, field]));
+function identitiesOf(table: FileTable, { spec }: ReadContext): string[] {
+  const headers = table.columns.map(({ header }) => header);
+  const fieldAt = new Map(
+    [...matchHeaders(headers, spec.fields, positionsOf(table))].map(([field, at]) => [at, field]),
+  );
   return headers.map((header, at) =>
     fieldAt.has(at)
       ? `field ${fieldAt.get(at)}`
@@ -110,7 +117,10 @@ async function stage(
   });
   enforce(limits, 'columns', shared.size);
   const select = [
-    ...table.columns.map(({ sql }, at) => `CAST(${sql} AS VARCHAR) AS ${names[at]}`),
+    ...table.columns.map(
+      ({ sql, hasStoredNumbers }, at) =>
+        `CAST(${hasStoredNumbers ? withExponent(sql) : sql} AS VARCHAR) AS ${names[at]}`,
+    ),
     `CAST(t._line AS BIGINT) + ${linesBefore} AS _line`,
     'CAST(t._error AS VARCHAR) AS _error, CAST(t._extra AS VARCHAR) AS _extra',
   ];

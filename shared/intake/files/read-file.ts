@@ -64,7 +64,7 @@ async function writeParquet(
   constants: Record<string, string>,
   context: ReadContext,
 ): Promise<ReadResult> {
-  const columns = nameColumns(table.columns, context);
+  const columns = nameColumns(table, context);
   const select = [
     ...columns.map(({ column }, index) => `CAST(${table.columns[index]?.sql} AS VARCHAR) AS ${name(column)}`),
     'CAST(t._line AS BIGINT) AS _line',
@@ -88,6 +88,7 @@ async function writeParquet(
     kind: 'read',
     parquet,
     columns,
+    ...(table.emptyColumns && { emptyColumns: table.emptyColumns }),
     rows,
     skipped,
     readAs: readAs.join(', '),

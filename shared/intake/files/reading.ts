@@ -27,6 +27,8 @@ export interface FileColumn {
   column: string;
   /** Set if the file stored typed values. They are written plainly, so no per-file convention applies. */
   type?: ColumnType;
+  /** Stored numbers stand among its texts. A cell such as 1.005 is one, whatever the texts' decimal mark. */
+  hasStoredNumbers?: boolean;
 }
 
 export type ReadResult =
@@ -35,6 +37,7 @@ export type ReadResult =
       /** A scratch file, the caller's to delete: the columns, `_line`, `_error`, `_extra` and the constants. */
       parquet: string;
       columns: FileColumn[];
+      emptyColumns?: number[];
       rows: number;
       /** Rows above the header. */
       skipped: number;
@@ -57,7 +60,9 @@ export interface ReadContext {
 /** What each format's reader gives: a relation with `_line`, `_error` and `_extra`, and SQL for each cell. */
 export interface FileTable {
   from: string;
-  columns: { header: string; position: number; sql: string; type?: ColumnType }[];
+  columns: { header: string; position: number; sql: string; type?: ColumnType; hasStoredNumbers?: boolean }[];
+  /** In a format whose columns have positions: those, from 1, that are left out for having no name and no value. */
+  emptyColumns?: number[];
   /** Counted apart from DuckDB, which must come to the same number. */
   rows?: number;
   skipped: number;

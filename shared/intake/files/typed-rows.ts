@@ -1,8 +1,9 @@
 import type { ColumnType } from '../../base/columns.ts';
-import { writeChunks } from './bytes.ts';
+import { chunkBytes, writeChunks } from './bytes.ts';
 import { csvCell, csvRelation } from './csv-relation.ts';
 import { matchHeaders } from './headers.ts';
 import type { FileTable, ReadContext } from './reading.ts';
+import { storedFraction } from './stored-numbers.ts';
 
 /** A cell of a format that stores types, in its plain form. */
 export interface TypedCell {
@@ -24,7 +25,11 @@ interface Seen {
   onlyLongs: boolean;
   /** Some text here might be a number with a decimal comma. */
   commas: boolean;
+  /** Its spelling does not tell each number from each text. */
+  isConfusable: boolean;
 }
+
+const fraction = new RegExp(`^${storedFraction}$`);
 
 /** Stages the rows of a JSON or xlsx file for DuckDB, noting what kinds of cell each column holds. */
 export class TypedRows {
@@ -41,6 +46,11 @@ export class TypedRows {
     await writeChunks(this.path, this.lines(batches));
   }
 
+  /** SQL for the cell at each position, in `table`'s relation. */
+  get cellsByPosition(): string[] {
+    return Array.from(this.seen, (_, position) => `substr(c${position}, 2)`);
+  }
+
   /** A nameless column is kept only if it holds values. */
   table(headers: string[]): Pick<FileTable, 'from' | 'columns' | 'rows'> {
     const { events, spec } = this.context;
@@ -53,16 +63,21 @@ export class TypedRows {
     const strings = new Set(
       fields.filter(({ type }) => type === 'string').map(({ name }) => matches.get(name)),
     );
-    const mayUseCommas = config.decimal
-      ? config.decimal === ','
-      : this.seen.some((seen, at) => seen?.commas && !strings.has(at));
+    const mayUseCommas = (counts: (position: number) => boolean): boolean =>
+      config.decimal ? config.decimal === ',' : this.seen.some((seen, at) => seen?.commas && counts(at));
+    // A string field may be given a numeric type after the raw file is gone.
+    const [commasToday, commasEver] = [mayUseCommas((at) => !strings.has(at)), mayUseCommas(() => true)];
     const columns = all.flatMap((header, position) => {
       const seen = this.seen[position];
-      if (!seen && header.trim() === '') return [];
+      if (!seen && header.trim() === '' && !fields.some(({ column }) => column === position + 1)) return [];
       const type = events && fields.length > 0 ? undefined : typeOf(seen);
-      const isAtRisk = mayUseCommas && !type && seen?.kinds.has('number') && !strings.has(position);
-      const sql = isAtRisk ? withoutDecimalPoint(`c${position}`) : `substr(c${position}, 2)`;
-      return [{ header, position, sql, ...(type && { type }) }];
+      const isMixed = !type && seen?.kinds.has('number');
+      const isRespelled = commasToday && isMixed && seen?.isConfusable && !strings.has(position);
+      const sql = isRespelled ? withoutDecimalPoint(`c${position}`) : `substr(c${position}, 2)`;
+      const hasStoredNumbers = commasEver && isMixed && !seen?.isConfusable && !seen?.onlyLongs;
+      return [
+        { header, position, sql, ...(type && { type }), ...(hasStoredNumbers && { hasStoredNumbers }) },
+      ];
     });
     const relation = csvRelation({
       path: this.path,
@@ -77,7 +92,16 @@ export class TypedRows {
   private async *lines(batches: AsyncIterable<TypedRow[]>): AsyncGenerator<string> {
     // DuckDB takes the line end from the first line break, which must not be one inside a cell.
     yield ',\n';
-    for await (const rows of batches) yield rows.map((row) => this.line(row)).join('');
+    for await (const rows of batches) {
+      let text = '';
+      for (const row of rows) {
+        text += this.line(row);
+        if (text.length < chunkBytes) continue;
+        yield text;
+        text = '';
+      }
+      yield text;
+    }
   }
 
   private line({ line, cells, error = '', extra = '' }: TypedRow): string {
@@ -94,9 +118,10 @@ export class TypedRows {
   }
 
   private note({ kind, text }: TypedCell, at: number): void {
-    this.seen[at] ??= { kinds: new Set(), onlyLongs: true, commas: false };
+    this.seen[at] ??= { kinds: new Set(), onlyLongs: true, commas: false, isConfusable: false };
     const seen = this.seen[at];
     seen.kinds.add(kind);
+    seen.isConfusable ||= kind === 'number' ? /\..*e/i.test(text) : fraction.test(text);
     if (kind === 'number') seen.onlyLongs &&= /^-?\d{1,18}$/.test(text);
     else seen.commas ||= text.length < 64 && /,\d|\d\.\d{3}\.\d/.test(text) && !/^[[{]/.test(text);
   }
@@ -109,7 +134,7 @@ function typeOf(seen: Seen | undefined): ColumnType | undefined {
   return kind;
 }
 
-/** Beside the text `2,5`, the number 1.234 would be read as 1234. `1234E-3` has one meaning only. */
+/** In a column that has both the number 1.234 and the text `1.234`, bronze can tell them apart only as `1234E-3`. */
 function withoutDecimalPoint(cell: string): string {
   const part = (group: number): string =>
     `regexp_extract(${cell}, '^n(-?\\d+)\\.(\\d+)(?:[eE]([+-]?\\d{1,9}))?$', ${group})`;

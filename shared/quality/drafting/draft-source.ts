@@ -1,99 +1,138 @@
 import { isNumeric } from '../../base/columns.ts';
 import { WorkError } from '../../base/errors.ts';
-import { name } from '../../base/quote.ts';
+import { text } from '../../base/quote.ts';
 import { counted } from '../../base/wording.ts';
-import type { Field } from '../../catalog/field.ts';
+import { type FileConfig, fileConfigSchema } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
+import { nonDataRows } from '../../lake/non-data-rows.ts';
 import { type Conventions, settleConventions } from '../typing/conventions.ts';
-import { type InferredType, inferType, isIdentifier } from './infer-type.ts';
-import { fieldNamesOf } from './names.ts';
-import { profileColumns } from './profile.ts';
-import { readSample, type Sample } from './read-sample.ts';
+import { type InferredType, inferType, isIdentifier, isMoney } from './infer-type.ts';
+import { type MergedColumn, mergeSamples } from './merge-samples.ts';
+import type { FieldName } from './names.ts';
+import { type Profile, profileColumns } from './profile.ts';
+import { readSamples, type Sample } from './read-sample.ts';
 
-/** What one file suggests for its source. It holds nothing that would drop a row: no key, check or required field. */
+/** What some files suggest for their source. It drops none of their rows: it has no key, and no check on a row. */
 export interface SourceDraft {
   readAs: string;
   rows: number;
-  config: { header?: false; decimal?: ','; date_order?: Conventions['dateOrder']; null_values?: string[] };
-  fields: (Pick<Field, 'name' | 'aliases'> & InferredType)[];
+  config: Partial<FileConfig>;
+  fields: (FieldName & InferredType & { required?: true })[];
+  /** The `max` of a `quarantine_rate` check that these files pass. */
+  maxQuarantineRate: number;
   /** An identifier that every row has, and no two share. */
   possibleKey: string | undefined;
   /** What a person must look at. */
   warnings: string[];
 }
 
-export async function draftSource(duckdb: DuckDb, path: string): Promise<SourceDraft> {
-  const sample = await readSample(duckdb, path);
-  const { from, config, readAs, rows } = sample;
-  const names = fieldNamesOf(sample.columns.map(({ header }) => header));
-  const named = sample.columns.flatMap((column, at) => (names[at] ? { ...column, ...names[at] } : []));
-  if (named.length === 0) throw new WorkError('No source can be drafted from a file with no named column.');
+type Column = MergedColumn & { profile: Profile };
+
+/** Drafts one source from a file, or from several that it will all read. `given` holds keys that are already known. */
+export async function draftSource(
+  duckdb: DuckDb,
+  paths: string | string[],
+  given: Partial<FileConfig> = {},
+): Promise<SourceDraft> {
+  const { samples, keys, warnings: seen } = await readSamples(duckdb, [paths].flat(), given);
+  const config = fileConfigSchema.parse(keys);
+  const { from, columns: merged, unnamed } = mergeSamples(samples);
+  if (merged.length === 0) throw new WorkError('No source can be drafted from a file with no named column.');
   const profiles = await profileColumns(
     duckdb,
     from,
-    named.map(({ column }) => column),
+    merged.map(({ cell }) => cell),
     config,
   );
-  const columns = profiles.map((profile, at) => ({ ...(named[at] as (typeof named)[number]), profile }));
+  const columns = merged.map((column, at): Column => ({ ...column, profile: profiles[at] as Profile }));
+  const readAs = [...new Set(samples.map((sample) => sample.readAs))].join('; ');
+  const rows = samples.reduce((sum, sample) => sum + sample.rows, 0);
 
   const fieldOf = (
-    { name, aliases, type, profile }: (typeof columns)[number],
+    { name, aliases, column, type, profile }: Column,
     conventions: Conventions,
   ): SourceDraft['fields'][number] => {
     // Parquet has a schema. The types of JSON and xlsx are only those of the cells seen.
-    const isDeclared = type && readAs.startsWith('Parquet') && !(isNumeric(type) && isIdentifier(name));
+    const isInexact = isMoney(name) && !type?.startsWith('decimal');
+    const isDeclared =
+      type && readAs.startsWith('Parquet') && !(isNumeric(type) && (isIdentifier(name) || isInexact));
     return {
       name,
       aliases,
-      ...(isDeclared ? { type } : inferType(name, profile, type ? { decimal: '.' } : conventions)),
+      ...(column && { column }),
+      ...(isDeclared
+        ? { type }
+        : inferType(
+            name,
+            profile,
+            type ? { decimal: '.' } : conventions,
+            aliases.some((alias) => alias.includes('%')),
+          )),
     };
   };
   const texts = columns
     .filter(({ type }) => !type)
-    .map((each) => ({ column: each.column, field: { ...fieldOf(each, {}), required: false } }));
+    .map((each) => ({ column: each.cell, field: { ...fieldOf(each, {}), required: false } }));
   const settlement = await settleConventions(duckdb, from, texts, config, readAs);
   const conventions: Conventions =
     settlement.kind === 'settled' ? { decimal: '.', ...settlement.conventions } : {};
   const fields = columns.map((column) => fieldOf(column, conventions));
 
-  const { malformed, nulls } = await oddities(
-    duckdb,
-    sample,
-    columns.filter((_, at) => fields[at]?.type === 'string').map(({ column }) => column),
-  );
-  const unnamed = sample.columns.length - named.length;
+  const strings = columns.filter((_, at) => fields[at]?.type === 'string').map(({ cell }) => cell);
+  const { malformed, nonData, nulls } = await oddities(duckdb, from, strings);
+  const dataRows = rows - malformed - nonData;
+  const isMeasure = (at: number): boolean => isNumeric(fields[at]?.type ?? 'string');
+  const refusesMissing = columns.some((_, at) => isMeasure(at)) && hasEveryColumn(samples, columns, dataRows);
   const warnings = [
     settlement.kind === 'ambiguous' && `The file will be refused until you choose. ${settlement.reason}`,
     !config.header &&
       'The first row looks like data, so the fields are numbered. Rename them, and keep their order.',
     unnamed > 0 && `No field is drafted for ${counted(unnamed, 'column')} with a blank or repeated header.`,
     malformed > 0 && `${counted(malformed, 'malformed row')} will go to quarantine.`,
+    nonData > 0 && `${counted(nonData, 'row')} of totals, notes or repeated headers will go to quarantine.`,
   ];
-  const isUnique = ({ name, profile }: (typeof columns)[number]): boolean =>
-    isIdentifier(name) && rows > 1 && profile.distinct === rows - malformed;
+  const isUnique = ({ name, profile }: Column): boolean =>
+    isIdentifier(name) && rows > 1 && profile.distinct === dataRows;
   return {
     readAs,
     rows,
     config: {
-      ...(!config.header && { header: false }),
+      ...keys,
       ...(conventions.decimal === ',' && { decimal: ',' }),
       ...(conventions.dateOrder && { date_order: conventions.dateOrder }),
       ...(nulls && { null_values: ['NULL'] }),
+      ...(refusesMissing && { missing_columns: 'refuse' }),
     },
-    fields,
+    // Where other columns may be absent, only `required` can insist on a measure.
+    fields: fields.map((field, at) =>
+      !refusesMissing && isMeasure(at) && columns[at]?.profile.values === dataRows
+        ? { ...field, required: true }
+        : field,
+    ),
+    maxQuarantineRate: Math.max(0.5, Math.ceil((10 * malformed) / (rows - nonData || 1)) / 10),
     possibleKey: columns.find(isUnique)?.name,
-    warnings: [...warnings.filter((warning) => warning !== false), ...(config.header ? sample.warnings : [])],
+    warnings: [...warnings.filter((warning) => warning !== false), ...seen],
   };
+}
+
+/** Whether the next file can be expected to have every column. JSON may leave out a key that has no value. */
+function hasEveryColumn(samples: Sample[], columns: Column[], dataRows: number): boolean {
+  const isJson = samples.some(({ readAs }) => readAs.startsWith('JSON'));
+  return columns.every(
+    ({ files, profile }) => files === samples.length && (!isJson || profile.values === dataRows),
+  );
 }
 
 /** A database's export writes NULL in text columns too, where it would otherwise be kept as a word. */
 async function oddities(
   duckdb: DuckDb,
-  { from }: Sample,
+  from: string,
   strings: string[],
-): Promise<{ malformed: number; nulls: boolean }> {
-  const [row] = await duckdb.all(
-    `SELECT count(_error) AS malformed, bool_or('NULL' IN (${["''", ...strings.map(name)]})) AS nulls FROM ${from}`,
-  );
-  return { malformed: Number(row?.malformed), nulls: row?.nulls === true };
+): Promise<{ malformed: number; nonData: number; nulls: boolean }> {
+  const [row] = await duckdb.all(`
+    SELECT count(_error) AS errors, count(*) FILTER (_error IN (${Object.values(nonDataRows).map(text)})) AS non_data,
+      bool_or('NULL' IN (${["''", ...strings]})) AS nulls
+    FROM ${from}`);
+  const nonData = Number(row?.non_data);
+  return { malformed: Number(row?.errors) - nonData, nonData, nulls: row?.nulls === true };
 }

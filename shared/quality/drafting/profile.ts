@@ -28,6 +28,7 @@ const measures = {
   distinct: 'count(*)',
   /** 007, +4930123 or sixteen digits: a number would lose something. */
   isCode: has(String.raw`^\s*(0\d|\+\d{7})|^\s*\d{16,}\s*$`),
+  percentages: String.raw`sum(cells) FILTER (regexp_matches(cell, '^\s*[-+]?\d+([.,]\d+)?\pZ?%\s*$'))`,
   hasLetters: has('[A-Za-z]'),
   hasExponent: has(String.raw`\d[eE][-+]?\d`),
   hasTime: has(String.raw`\d:\d\d|T\d{6}`),

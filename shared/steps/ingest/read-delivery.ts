@@ -9,6 +9,7 @@ import { hashOf } from '../../intake/files/bytes.ts';
 import { defaultLimits, enforce } from '../../intake/files/limits.ts';
 import type { Part } from '../../intake/files/parts.ts';
 import { readFile } from '../../intake/files/read-file.ts';
+import { withNumberTexts } from '../../intake/files/stored-numbers.ts';
 import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
 import { statusChanges } from './delivery-statuses.ts';
@@ -136,7 +137,7 @@ async function readRows(
   });
   const settlement = await settleConventions(
     duckdb,
-    parquetRelation(found.parquet),
+    withNumberTexts(parquetRelation(found.parquet), found.columns),
     texts,
     config,
     found.readAs,

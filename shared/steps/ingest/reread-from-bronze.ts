@@ -2,6 +2,7 @@ import { listedInQuotes } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { filePaths, type Snapshot } from '../../delta/table.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
+import { withNumberTexts } from '../../intake/files/stored-numbers.ts';
 import { tableRoot } from '../../lake/lake.ts';
 import { type Delivery, filesOfDeliveries } from '../../lake/ledger.ts';
 import { deliveryCells } from '../../quality/delivery-cells.ts';
@@ -51,7 +52,7 @@ export async function rereadFromBronze(
     const all = local.map((file) => `FROM ${parquetRelation(file)}`).join(' UNION ALL BY NAME ');
     return settleConventions(
       duckdb,
-      `(FROM (${all}) WHERE _delivery = ${delivery.number})`,
+      withNumberTexts(`(FROM (${all}) WHERE _delivery = ${delivery.number})`, delivery.columns),
       texts,
       config,
       delivery.readAs,

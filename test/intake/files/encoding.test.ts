@@ -36,3 +36,42 @@ test.each([
 ])('%s is refused rather than garbled', async (_, file, config, cause) => {
   expect(await refusal(file, ['a'], { config })).toMatch(cause);
 });
+
+const places = {
+  'windows-1250': ['Świnoujście', 'Płock', 'Wałbrzych', 'Dąbrowa Górnicza'],
+  'windows-1251': ['Пловдив', 'Самара', 'Харків'],
+  'koi8-r': ['Самара', 'Воронеж', 'Омск'],
+  'windows-1254': ['Eskişehir', 'Muğla', 'Balıkesir', 'İzmir'],
+  shift_jis: ['東京都', 'さいたま市', '横浜市'],
+  gb18030: ['北京市', '上海市', '广州市'],
+  big5: ['臺北市', '高雄市', '新竹縣'],
+};
+
+test.each(Object.entries(places))(
+  '%s is named in the refusal, and taken by a draft',
+  async (encoding, names) => {
+    const file = iconv.encode(`town;n\n${names.map((name) => `${name};1\n`).join('')}`, encoding);
+    expect(await refusal(file)).toMatch(new RegExp(`may be ${encoding} \\("${names[0]}"\\).*\`encoding\``));
+    const keys = {};
+    const { cells } = await read(file, [], { onDetect: (found) => Object.assign(keys, found) });
+    expect([keys, cells.map(([name]) => name)]).toEqual([{ encoding }, names]);
+  },
+);
+
+test.each([
+  'Tromsø Ålesund Bodø',
+  'Besançon Nîmes Sète',
+  'Logroño Cádiz',
+  'Forlì Cantù',
+  '£5 9°C m³ ½',
+  'Gießen',
+])('%s is read as Windows-1252 unasked', async (text) =>
+  expect((await read(iconv.encode(`a\n${text}`, 'cp1252'), ['a'])).cells).toEqual([[text]]),
+);
+
+test('a UTF-8 file is not garbled by the encoding of the files before it', async () => {
+  expect(await read('a\nPłock', ['a'], { config: { encoding: 'windows-1250' } })).toMatchObject({
+    cells: [['Płock']],
+    warnings: [expect.stringMatching(/is UTF-8/)],
+  });
+});

@@ -112,8 +112,9 @@ test('a row of totals does not double the sums', async () => {
   ]);
   const warningsOf = async (last) =>
     (await read(`shop,day,net\n${'Alder,x,1\n'.repeat(200)}${last}\n`)).warnings;
+  // These do not add up, so only their labels speak for them.
   for (const label of ['Total EUR', 'North Total', '"Total (2 rows)"'])
-    expect(await warningsOf(`${label},,200`)).toEqual([expect.stringContaining('may be a total')]);
+    expect(await warningsOf(`${label},,20`)).toEqual([expect.stringContaining('may be a total')]);
   for (const row of ['Total Wine,x,1', 'Summit,,1']) expect(await warningsOf(row)).toEqual([]);
 });
 

@@ -13,10 +13,18 @@ export function fieldsOf(fields) {
 }
 
 async function attempt(content, fields, options) {
-  const { config = {}, needed = [], known = [], name = 'dropped', constants = {}, ...rest } = options;
+  const {
+    config = {},
+    needed = [],
+    known = [],
+    name = 'dropped',
+    constants = {},
+    onDetect,
+    ...rest
+  } = options;
   const path = duckdb.scratchPath();
   await writeFile(path, content);
-  const spec = { fields: fieldsOf(fields), needed, known, config: fileConfigSchema.parse(config) };
+  const spec = { fields: fieldsOf(fields), needed, known, onDetect, config: fileConfigSchema.parse(config) };
   return readFile({ path, name }, spec, { duckdb, constants, ...rest }).finally(() => rm(path));
 }
 

@@ -23,14 +23,19 @@ export function zip(files: Record<string, string>): Buffer {
 /**
  * An xlsx file of these sheets. A cell is a text (stored shared), a number, null, `{ value, format }` with
  * a format's code or built-in id, or `{ xml }`: what follows the reference in its `<c>` tag.
+ * `merges` are ranges such as `A2:A3`. Equal texts are stored once.
  */
-export function workbook(sheets, { is1904 = false, hidden = [] } = {}): Buffer {
+export function workbook(sheets, { is1904 = false, hidden = [], merges = [] } = {}): Buffer {
   const texts = [];
+  const places = new Map();
   const formats = [0];
   const escaped = (text) =>
     text.replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`).replaceAll('\r', '_x000D_');
   const cellXml = (cell) => {
-    if (typeof cell === 'string') return `t="s"><v>${texts.push(cell) - 1}</v>`;
+    if (typeof cell === 'string') {
+      if (!places.has(cell)) places.set(cell, texts.push(cell) - 1);
+      return `t="s"><v>${places.get(cell)}</v>`;
+    }
     if (typeof cell === 'number') return `><v>${cell}</v>`;
     return cell.xml ?? `s="${formats.push(cell.format) - 1}"><v>${cell.value}</v>`;
   };
@@ -44,7 +49,7 @@ export function workbook(sheets, { is1904 = false, hidden = [] } = {}): Buffer {
   const names = Object.keys(sheets);
   const parts = names.map((name, at) => [
     `xl/worksheets/${at}.xml`,
-    `<worksheet><sheetData>${each(sheets[name], (cells, row) => `<row r="${row + 1}">${rowXml(cells, row + 1).join('')}</row>`)}</sheetData></worksheet>`,
+    `<worksheet><sheetData>${each(sheets[name], (cells, row) => `<row r="${row + 1}">${rowXml(cells, row + 1).join('')}</row>`)}</sheetData><mergeCells>${each(merges, (ref) => `<mergeCell ref="${ref}"/>`)}</mergeCells></worksheet>`,
   ]);
   const isCode = (format) => typeof format === 'string';
   return zip({

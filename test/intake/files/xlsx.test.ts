@@ -69,23 +69,53 @@ test('a formula that was never worked out is an error, not a null', async () => 
   ]);
 });
 
-test('a number among texts with decimal commas has only one reading', async () => {
-  const file = workbook({
-    S: [
-      ['price', 'code'],
-      [1.234, 1.5],
-      ['2,5', 'x'],
-      [-0.05, 'y'],
-      [7, 'z'],
-    ],
-  });
-  const { cells } = await read(file, [{ name: 'price', type: 'double' }, 'code']);
-  expect(cells).toEqual([
-    ['1234E-3', '1.5'],
+test('a number among texts with decimal commas is kept as shown, and its column is marked', async () => {
+  const rows = [
+    ['price', 'code'],
+    [1.234, 'w'],
     ['2,5', 'x'],
-    ['-5E-2', 'y'],
-    ['7', 'z'],
+    [-0.05, 'y'],
+    [7, 'z'],
+  ];
+  const fields = [{ name: 'price', type: 'double' }, 'code'];
+  const { cells, columns } = await read(workbook({ S: rows }), fields);
+  expect(cells.map(([price]) => price)).toEqual(['1.234', '2,5', '-0.05', '7']);
+  expect(columns.map(({ hasStoredNumbers }) => hasStoredNumbers)).toEqual([true, undefined]);
+
+  // Beside a text of the same spelling, only an exponent can tell the number apart.
+  const both = await read(workbook({ S: [...rows, ['1.234', 'v']] }), fields);
+  expect(both.cells.map(([price]) => price)).toEqual(['1234E-3', '2,5', '-5E-2', '7', '1.234']);
+});
+
+test('a cell merged down a column belongs to each of its rows, unless it is an amount', async () => {
+  const rows = [
+    ['Order', 'Buyer', 'Freight', 'Item'],
+    [71, 'Ash', 9.5, 'rope'],
+    [null, null, null, 'hook'],
+    [72, null, 4, 'tarp'],
+    [73, null, 2, 'peg'],
+  ];
+  const file = workbook({ S: rows }, { merges: ['A2:A3', 'B2:B4', 'C2:C3'] });
+  const { cells, warnings } = await read(file);
+  expect(cells).toEqual([
+    ['71', 'Ash', '9.5', 'rope'],
+    ['71', 'Ash', null, 'hook'],
+    ['72', 'Ash', '4', 'tarp'],
+    ['73', null, '2', 'peg'],
   ]);
+  expect(warnings).toEqual([expect.stringMatching(/"9.5" in column 3 is merged over lines 2 to 3/)]);
+  expect((await read(file, ['order', 'buyer', 'freight', 'item'])).cells[1][2]).toBe('9.5');
+});
+
+test('expansion and row length count a shared or merged text each time that it is used', async () => {
+  const long = 'é'.repeat(1000);
+  const limits = { expansion: 100, freeExpansionBytes: 100_000 };
+  const rows = (cell) => [['a', 'b'], [long, 0], ...Array.from({ length: 400 }, () => [cell, 1])];
+  expect((await read(workbook({ S: rows('x') }), [], { limits })).rows).toBe(401);
+  for (const file of [workbook({ S: rows(long) }), workbook({ S: rows(null) }, { merges: ['A2:A402'] })])
+    expect(await refusal(file, [], { limits })).toMatch(/expansion limit of 100/);
+  const wide = workbook({ S: [[...'abcdef'], Array(6).fill(long)] });
+  expect(await refusal(wide, [], { limits: { rowBytes: 10_000 } })).toMatch(/row length limit/);
 });
 
 test('the first visible sheet is read, unless another is named', async () => {

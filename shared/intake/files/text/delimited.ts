@@ -1,9 +1,15 @@
-import { firstBytes, writeChunks } from '../bytes.ts';
+import { stat } from 'node:fs/promises';
+import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
+import { filledWidth, isRule } from '../cells.ts';
 import { csvRelation } from '../csv-relation.ts';
+import { describeHeader } from '../layout/find-header.ts';
+import { markSummaryRows } from '../layout/summary-rows.ts';
 import { requireColumns } from '../name-columns.ts';
 import type { FileTable, ReadContext } from '../reading.ts';
+import { fromByteText } from './byte-text.ts';
 import type { Utf8File } from './encoding.ts';
 import { findLayout, type Layout, noDelimiter } from './layout.ts';
+import { RecordParser } from './record.ts';
 import { Repair } from './repair.ts';
 
 const delimiterNames: Record<string, string> = {
@@ -18,13 +24,21 @@ const delimiterNames: Record<string, string> = {
 export async function readDelimited(file: Utf8File, context: ReadContext): Promise<FileTable> {
   const layout = await findLayout(file, context);
   const { headers, rowsBefore } = layout;
-  requireColumns(headers, context);
+  requireColumns(
+    headers,
+    context,
+    headers.map((_, at) => at + 1),
+  );
 
   let repair = new Repair(layout, context);
   const clean = await isClean(file, layout, repair);
   if (!clean) repair = new Repair(layout, context);
   const path = clean ? file.path : await writeChunks(context.scratch(), repaired(file, layout, repair));
-  for (const warning of [repair.warning, repair.totals.warning]) if (warning) context.warnings.push(warning);
+  if (repair.warning) context.warnings.push(repair.warning);
+  if (repair.rows > 1 && repair.malformed === repair.rows)
+    context.warnings.push(
+      'No row fits the header. If the layout was misread, set `delimiter` or `header_row`.',
+    );
 
   const cells = Array.from({ length: repair.width }, (_, index) => `c${index}`);
   const relation = csvRelation({
@@ -37,11 +51,20 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
   const numbered = clean
     ? `SELECT *, NULL AS _error, NULL AS _extra, row_number() OVER () AS _line FROM ${relation}`
     : `SELECT *, row_number() OVER () + ${rowsBefore - 1} AS _line FROM ${relation}`;
+  const from = `(FROM (${numbered}) WHERE _line > ${rowsBefore} AND coalesce(${cells.join(', ')}, _error) IS NOT NULL)`;
+  const isEmpty = (position: number): boolean =>
+    repair.shape.unused.has(position) && !context.spec.fields.some(({ column }) => column === position + 1);
+  const ends = {
+    earlyRows: layout.earlyRows,
+    lastRows: await lastRows(file, layout),
+    hasOddRows: repair.hasOddRows,
+  };
   return {
-    from: `(FROM (${numbered}) WHERE _line > ${rowsBefore} AND coalesce(${cells.join(', ')}, _error) IS NOT NULL)`,
+    from: await markSummaryRows({ from, cells }, ends, context),
     columns: headers
       .map((header, position) => ({ header, position, sql: `c${position}` }))
-      .filter(({ position }) => !repair.shape.unused.has(position)),
+      .filter(({ position }) => !isEmpty(position)),
+    emptyColumns: [...headers.keys()].filter(isEmpty).map((position) => position + 1),
     rows: repair.rows,
     skipped: layout.skipped,
     readAs: [
@@ -49,9 +72,25 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
       file.encoding,
       delimiterNames[layout.delimiter] ?? `delimiter ${JSON.stringify(layout.delimiter)}`,
       ...(layout.backslashes ? ['backslash escapes'] : []),
-      context.spec.config.header ? `header on line ${rowsBefore}` : 'no header',
+      describeHeader({ rows: [...layout.headerRows.keys()] }),
     ],
   };
+}
+
+const TAIL_BYTES = 2 ** 14;
+
+/** The last two rows that hold anything. A line break inside a quoted cell may garble them, so they are only a hint. */
+async function lastRows({ path }: Utf8File, layout: Layout): Promise<string[][]> {
+  const start = Math.max(layout.bytesBefore, (await stat(path)).size - TAIL_BYTES);
+  let tail = '';
+  for await (const chunk of chunksOf(path, start)) tail += chunk.toString('latin1');
+  const parser = new RecordParser(layout.delimiter, layout.backslashes);
+  const rows: string[][] = [];
+  for (const line of tail.split(/[\r\n]+/).reverse()) {
+    const cells = parser.parse(line, 0, true)?.cells.map(fromByteText) ?? [];
+    if (filledWidth(cells) > 0 && !(layout.isRuled && isRule(cells)) && rows.unshift(cells) === 2) break;
+  }
+  return rows;
 }
 
 async function isClean(file: Utf8File, layout: Layout, repair: Repair): Promise<boolean> {

@@ -1,4 +1,5 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
+import { listedInQuotes } from '../../../base/wording.ts';
 import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
 import { FileRefusedError, type ReadContext } from '../reading.ts';
 
@@ -23,18 +24,22 @@ export async function asUtf8(path: string, context: ReadContext): Promise<Utf8Fi
   const head = await firstBytes(path, 4096);
   const [mark = '', marked] = marks.find(([hex]) => head.toString('hex', 0, 4).startsWith(hex)) ?? [];
   const named = marked ?? context.spec.config.encoding ?? unmarkedUtf16(head);
-  if (!/^(utf|ucs)[-_]?(16|32|2|4)/i.test(named ?? '') && isBinary(head)) {
+  const isWide = /^(utf|ucs)[-_]?(16|32|2|4)/i.test(named ?? '');
+  if (!isWide && isBinary(head)) {
     throw new FileRefusedError('The file is not CSV, JSON, Parquet or xlsx: it holds binary data.');
   }
+  const utf8 = { path, start: mark.length / 2, encoding: 'UTF-8' };
   if (named === undefined || /^utf[-_]?8(-sig|-bom)?$/i.test(named)) {
-    if (await isAllUtf8(path)) return { path, start: mark.length / 2, encoding: 'UTF-8' };
-    if (named === undefined) await requireWindows1252(path);
-    else {
+    if (await isAllUtf8(path)) return utf8;
+    if (named !== undefined) {
       const advice = marked ? 'Save the file again.' : 'Correct the file, or `encoding`.';
       throw new FileRefusedError(`Line ${await firstLineNotUtf8(path)} is not valid UTF-8. ${advice}`);
     }
+  } else if (!isWide && (await isAllUtf8(path)) && (await surveyText(path)).hasUtf8) {
+    context.warnings.push(`The file is UTF-8, and was read as that, although \`encoding\` is ${named}.`);
+    return utf8;
   }
-  const encoding = named ?? 'Windows-1252';
+  const encoding = named ?? (await legacyEncoding(path, context));
   return { path: await writeChunks(context.scratch(), transcoded(path, encoding)), start: 0, encoding };
 }
 
@@ -80,24 +85,63 @@ async function firstLineNotUtf8(path: string): Promise<number> {
   return before + 1;
 }
 
-// Any bytes decode as Windows-1252, so look for those that no Western text has. "ß“" is valid UTF-8 by
-// chance, but "Ã©" and "â€™" are not chance; nor is a word of five accented letters and no others, or a jumble of six signs.
+// "ß“" in Windows-1252 is valid UTF-8 by chance, but "Ã©" and "â€™" are not chance.
 const utf8Character =
   /[\xc2-\xc5][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}|\xf0\x9f|(?:[\xce-\xdb][\x80-\xbf]){2}/g;
 const westernByChance = /^(?:[\xe2-\xef][\x85\xa0\x92-\x94\xbb]{2}|[\xc4\xc5][\x85\x92-\x94\xa0\xab\xbb])$/;
-const otherScript = /[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{5}|([\xa1-\xff])(?!\1{5})[\xa1-\xff]{5}/;
+/** No multi-byte encoding uses these bytes inside a character, but for a pipe after a byte that is not ASCII. */
+const wordBreak = /[^0-9@-{}-\xff]/;
+const SAMPLE_WORDS = 2000;
 
-async function requireWindows1252(path: string): Promise<void> {
+/** The first distinct words that are not ASCII, as byte text, and whether any part of the file looks like UTF-8. */
+async function surveyText(path: string): Promise<{ words: string[]; hasUtf8: boolean }> {
+  const words = new Set<string>();
+  let hasUtf8 = false;
   for await (const chunk of wholeCharacters(path)) {
+    if (isAscii(chunk)) continue;
     const bytes = chunk.toString('latin1');
-    const isMixed = (bytes.match(utf8Character) ?? []).some((found) => !westernByChance.test(found));
-    if (!isMixed && !otherScript.test(bytes)) continue;
-    throw new FileRefusedError(
-      `Line ${await firstLineNotUtf8(path)} is not valid UTF-8, and the file does not read as Windows-1252` +
-        `${isMixed ? ' either: parts of it look like UTF-8' : ''}. ` +
-        'Set `encoding` to the one that it was saved in, or save it again as UTF-8.',
-    );
+    hasUtf8 ||= (bytes.match(utf8Character) ?? []).some((found) => !westernByChance.test(found));
+    const rest = /[\x80-\xff](?:[0-9@-{}-\xff]|(?<=[\x80-\xff])\|){0,200}/g;
+    for (let found = rest.exec(bytes); found && words.size < SAMPLE_WORDS; found = rest.exec(bytes)) {
+      let start = found.index;
+      while (start > Math.max(0, found.index - 40) && !wordBreak.test(bytes.charAt(start - 1))) start--;
+      words.add(bytes.slice(start, rest.lastIndex));
+    }
   }
+  return { words: [...words], hasUtf8 };
+}
+
+/** Any bytes decode as Windows-1252, so it is assumed only where the text is plausible in it. */
+async function legacyEncoding(path: string, { spec, warnings }: ReadContext): Promise<string> {
+  const { words, hasUtf8 } = await surveyText(path);
+  const { detectEncoding, WESTERN } = await import('./detect-encoding.ts');
+  const { isWestern, candidates } = detectEncoding(words);
+  const readings = candidates
+    .map(({ encoding, example }) => `${encoding} (${listedInQuotes([example])})`)
+    .join(' or ');
+  if (isWestern && !hasUtf8) {
+    if (candidates[0]?.encoding !== WESTERN)
+      warnings.push(
+        `The text was read as ${WESTERN}, but may be ${readings}. Set \`encoding\` to say which.`,
+      );
+    return WESTERN;
+  }
+
+  // Chinese and Japanese text has runs that are valid UTF-8 by chance, but few whole words.
+  const wholeWords = words.filter((word) => isUtf8(Buffer.from(word, 'latin1'))).length;
+  const isMixed = hasUtf8 && (isWestern || wholeWords > words.length / 5);
+  const [best] = isMixed ? [] : candidates;
+  if (best && spec.onDetect) {
+    spec.onDetect({ encoding: best.encoding });
+    warnings.push(`The text is not UTF-8. It reads as ${readings}; \`encoding\` is set to ${best.encoding}.`);
+    return best.encoding;
+  }
+  throw new FileRefusedError(
+    `Line ${await firstLineNotUtf8(path)} is not valid UTF-8` +
+      (isMixed ? ', though parts of the file look like UTF-8. ' : '. ') +
+      (best ? `The file may be ${readings}. ` : `The file does not read as ${WESTERN} either. `) +
+      'Set `encoding` to the one that it was saved in, or save it again as UTF-8.',
+  );
 }
 
 async function* transcoded(path: string, encoding: string): AsyncGenerator<string> {

@@ -1,4 +1,5 @@
-import { totalWords } from '../total-rows.ts';
+import type { RepeatedHeaders } from '../layout/repeated-headers.ts';
+import { totalWords } from '../layout/total-labels.ts';
 import { bytePattern, toByteText } from './byte-text.ts';
 import type { Layout } from './layout.ts';
 import type { RowShape } from './row-shape.ts';
@@ -10,7 +11,7 @@ export interface RowPatterns {
   plainRuns: { rows: number; pattern: RegExp }[];
 }
 
-export function rowPatterns(layout: Layout, shape: RowShape, headerNames: string[]): RowPatterns {
+export function rowPatterns(layout: Layout, shape: RowShape, strays: RepeatedHeaders): RowPatterns {
   const delimiter = bytePattern(layout.delimiter);
   const bare = `[^${delimiter}"\\r\\n]*`;
   // A CR at the end of a chunk may be half of a CRLF.
@@ -22,11 +23,13 @@ export function rowPatterns(layout: Layout, shape: RowShape, headerNames: string
     ).join(delimiter);
 
   const lineLikeRow = shape.usual > 1 ? `(?!(?:[^${delimiter}\\r\\n]*${delimiter}){${shape.usual - 1}})` : '';
-  const plainCell = `(?:${bare}|"[^"\\r\\n]*(?:(?:""|[\\r\\n]${lineLikeRow})[^"\\r\\n]*)*")`;
+  const plainCell = `(?:${bare}|"(?!="")[^"\\r\\n]*(?:(?:""|[\\r\\n]${lineLikeRow})[^"\\r\\n]*)*")`;
   const total = `(?:${totalWords})\\b|${bare} (?:${totalWords})[ :"]*${delimiter}`;
   const emptyOrTotal = `[${delimiter}" \\t]*(?:[\\r\\n]|${total})`;
-  const header = `(?:${bare}${delimiter}|"[^"]*"${delimiter})?${namePattern(headerNames)}[${delimiter}\\r\\n]`;
-  const plainRow = `(?!${emptyOrTotal}|${header})${repeated(row, plainCell, delimiter)}${runNewline}`;
+  const header = `(?:${bare}${delimiter}|"[^"]*"${delimiter})?${namePattern(strays.names)}[${delimiter}\\r\\n]`;
+  const rule = layout.isRuled ? `|[${delimiter}"+:| ]*[-=_]{3}` : '';
+  const wordsAlone = strays.watchesWords ? '|[^\\d\\r\\n]*[\\r\\n]' : '';
+  const plainRow = `(?!${emptyOrTotal}|${header}${rule}${wordsAlone})${repeated(row, plainCell, delimiter)}${runNewline}`;
   return {
     wellFormed: new RegExp(`^${repeated(row, `(?:${bare}|"[^"]*(?:""[^"]*)*")`, delimiter)}${newline}$`),
     plainRuns: [shape.usual > 100 ? 4 : 64, 1].map((rows) => ({

@@ -6,6 +6,8 @@ export interface TextRecord {
   end: number;
   /** Set if its quotes are broken. The record is then one line, split as if quotes meant nothing. */
   fault?: string;
+  /** Some cell was written as a formula, `="00123"`, so that a spreadsheet would keep it as text. */
+  hasFormulas?: boolean;
 }
 
 /**
@@ -49,7 +51,9 @@ export class RecordParser {
       }
       if (text.startsWith(this.delimiter, at)) continue;
       const next = this.afterLineEnd(text, at, complete);
-      return next === undefined ? undefined : { cells, end: next };
+      if (next === undefined) return undefined;
+      if (!cells.some((cell) => cell.startsWith('="'))) return { cells, end: next };
+      return { cells: cells.map(withoutFormula), end: next, hasFormulas: true };
     }
   }
 
@@ -96,6 +100,12 @@ export class RecordParser {
 
 export function withoutLineEnd(line: string): string {
   return line.replace(/(\r\n?|\n)$/, '');
+}
+
+function withoutFormula(cell: string): string {
+  const inner = cell.slice(2, -1);
+  const isText = cell.length > 2 && cell.startsWith('="') && cell.endsWith('"');
+  return isText && !inner.replaceAll('""', '').includes('"') ? inner.replaceAll('""', '"') : cell;
 }
 
 /** A cell such as `"Big" Joe`, whose quotes are part of its text. */

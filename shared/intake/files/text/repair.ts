@@ -1,11 +1,11 @@
 import { listedInQuotes } from '../../../base/wording.ts';
 import { chunkBytes, chunksOf } from '../bytes.ts';
-import { filledWidth } from '../cells.ts';
+import { filledWidth, isRule } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
+import { RepeatedHeaders } from '../layout/repeated-headers.ts';
+import { totalLabel } from '../layout/total-labels.ts';
 import { enforce } from '../limits.ts';
 import type { ReadContext } from '../reading.ts';
-import { RepeatedHeaders } from '../repeated-headers.ts';
-import { TotalRows } from '../total-rows.ts';
 import { fromByteText, toByteText } from './byte-text.ts';
 import type { Layout } from './layout.ts';
 import { type RowPatterns, rowPatterns } from './patterns.ts';
@@ -19,19 +19,20 @@ import { RowShape } from './row-shape.ts';
  */
 export class Repair {
   readonly shape: RowShape;
-  readonly totals: TotalRows;
   /** The delimiter, and the cells before the error, of the rewritten text. */
   readonly delimiter: string;
   readonly width: number;
   /** Whether the text so far differs from the file's. */
   changed = false;
   rows = 0;
+  malformed = 0;
   longestRow = 0;
   warning: string | undefined;
   private readonly strays: RepeatedHeaders;
   private readonly parser: RecordParser;
   private readonly patterns: RowPatterns | undefined;
   private heldEmptyLines = 0;
+  private hasTotalLabel = false;
 
   constructor(
     private readonly layout: Layout,
@@ -39,12 +40,20 @@ export class Repair {
   ) {
     const isNative = /^[^\w\r\n"\\ \x80-\uffff]$/.test(layout.delimiter) && !layout.backslashes;
     this.shape = new RowShape(layout);
-    this.totals = new TotalRows(layout.headers, layout.earlyRows);
-    this.strays = new RepeatedHeaders(layout.headers, context.spec.fields, layout.earlyRows);
+    this.strays = new RepeatedHeaders(
+      [layout.headers, ...layout.headerRows.values()],
+      context.spec.fields,
+      layout.earlyRows,
+    );
     this.parser = new RecordParser(layout.delimiter, layout.backslashes);
-    this.patterns = isNative ? rowPatterns(layout, this.shape, this.strays.names) : undefined;
+    this.patterns = isNative ? rowPatterns(layout, this.shape, this.strays) : undefined;
     this.delimiter = isNative ? layout.delimiter : ',';
     this.width = Math.max(this.shape.usual, layout.headers.length);
+  }
+
+  /** Whether the rows so far include a labelled total or another header. */
+  get hasOddRows(): boolean {
+    return this.hasTotalLabel || this.strays.hasFoundAny;
   }
 
   /** Whether DuckDB reads this byte text as exactly one row of the usual width. */
@@ -98,7 +107,7 @@ export class Repair {
     return at;
   }
 
-  private rewrite({ cells, fault }: TextRecord, raw: string): string {
+  private rewrite({ cells, fault, hasFormulas }: TextRecord, raw: string): string {
     const { newline, headers, delimiter } = this.layout;
     const emptyRow = this.delimiter + newline;
     if (raw === newline) {
@@ -112,15 +121,17 @@ export class Repair {
     this.heldEmptyLines = 0;
 
     const line = withoutLineEnd(raw);
-    const isWellFormed = this.isWellFormed(line === raw ? raw + newline : raw);
+    const isWellFormed = !hasFormulas && this.isWellFormed(line === raw ? raw + newline : raw);
     const values = cells.map(fromByteText);
-    if (filledWidth(values) === 0) {
+    if (filledWidth(values) === 0 || (this.layout.isRuled && isRule(values))) {
       this.strays.noteEmptyRow();
       this.changed ||= !isWellFormed || cells.some(Boolean);
       return before + emptyRow;
     }
     this.rows++;
-    const error = this.strays.check(values) ?? fault ?? this.shape.check(values) ?? this.totals.check(values);
+    const error = this.strays.check(values) ?? fault ?? this.shape.check(values);
+    if (error) this.malformed++;
+    this.hasTotalLabel ||= totalLabel(values) !== undefined;
     this.shape.noteValues(cells);
     if (!error) this.warnOfSwallowedRows(line);
     if (!error && isWellFormed) return before + line + newline;

@@ -15,7 +15,9 @@ export interface XmlHandlers {
 
 /** The zip file that a workbook is, and the XML parts in it. */
 export class Archive {
+  private readonly opened = new Set<Entry>();
   private unpacked = 0;
+  private produced = 0;
 
   private constructor(
     private readonly zip: ZipFile,
@@ -52,8 +54,6 @@ export class Archive {
 
   /** Pauses after each chunk, so that the caller can pass on what the handlers have gathered. */
   async *parseInSteps(part: string, handlers: XmlHandlers): AsyncGenerator<void> {
-    const entry = this.entries.get(part.toLowerCase());
-    if (entry?.isEncrypted()) throw new FileRefusedError('The file is encrypted. Save it with no password.');
     const local = (tag: string): string => tag.slice(tag.indexOf(':') + 1);
     const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
     let sinceTag = 0;
@@ -65,11 +65,28 @@ export class Archive {
     parser.on('text', (text) => handlers.text?.(text));
     parser.on('cdata', (text) => handlers.text?.(text));
     try {
+      const decoder = new TextDecoder('utf-8', { fatal: true });
+      for await (const chunk of this.bytesOf(part)) {
+        sinceTag += chunk.length;
+        parser.write(decoder.decode(chunk, { stream: true }));
+        enforce(this.limits, 'rowBytes', sinceTag);
+        yield;
+      }
+      parser.close();
+    } catch (error) {
+      throw refusalIfUnpackingFailed('workbook', error);
+    }
+  }
+
+  async *bytesOf(part: string): AsyncGenerator<Buffer> {
+    const entry = this.entries.get(part.toLowerCase());
+    if (entry?.isEncrypted()) throw new FileRefusedError('The file is encrypted. Save it with no password.');
+    try {
       if (!entry) throw new Error(`it lacks ${part}`);
       // yauzl fails a part that outgrows the size that it declares.
-      this.unpacked += entry.uncompressedSize;
+      if (!this.opened.has(entry)) this.unpacked += entry.uncompressedSize;
+      this.opened.add(entry);
       enforceExpansion(this.limits, this.size, this.unpacked);
-      const decoder = new TextDecoder('utf-8', { fatal: true });
       const stream = await promisify<Entry, NodeJS.ReadableStream>(this.zip.openReadStream).call(
         this.zip,
         entry,
@@ -77,16 +94,19 @@ export class Archive {
       let checksum = 0;
       for await (const chunk of stream as AsyncIterable<Buffer>) {
         checksum = crc32(chunk, checksum);
-        sinceTag += chunk.length;
-        parser.write(decoder.decode(chunk, { stream: true }));
-        enforce(this.limits, 'rowBytes', sinceTag);
-        yield;
+        yield chunk;
       }
-      parser.close();
       if (checksum !== entry.crc32) throw new Error(`${part} fails its checksum`);
     } catch (error) {
       throw refusalIfUnpackingFailed('workbook', error);
     }
+  }
+
+  /** A shared or merged text is stored once and may fill any number of cells, so the rows are measured too. */
+  countRow(bytes: number): void {
+    enforce(this.limits, 'rowBytes', bytes);
+    this.produced += bytes;
+    enforceExpansion(this.limits, this.size, this.produced);
   }
 
   close(): void {

@@ -75,7 +75,7 @@ function cellOf(
 }
 
 /** `AB12` is in column 27, counting from 0. */
-function columnIndex(reference: string): number {
+export function columnIndex(reference: string): number {
   let index = 0;
   for (let at = 0; reference.charCodeAt(at) >= 65; at++) index = index * 26 + (reference.charCodeAt(at) & 31);
   return index - 1;

@@ -38,8 +38,11 @@ export async function readWorkbook(archive: Archive, context: ReadContext): Prom
     },
   });
 
-  const wanted = context.spec.config.sheet;
+  const { config, onDetect } = context.spec;
   const visible = sheets.filter(({ isHidden }) => !isHidden);
+  const detected = config.sheet === undefined && onDetect ? sheetBehindCover(visible, archive) : undefined;
+  if (detected) onDetect?.({ sheet: detected });
+  const wanted = config.sheet ?? detected;
   const sheet =
     wanted === undefined ? visible[0] : sheets.find(({ name }) => sameName(name.trim(), wanted.trim()));
   if (!sheet) {
@@ -48,9 +51,10 @@ export async function readWorkbook(archive: Archive, context: ReadContext): Prom
       `The workbook has no ${wanted ? `sheet "${wanted}"` : 'visible sheet'}. It has ${has}. Set \`sheet\`.`,
     );
   }
-  if (wanted === undefined && visible.length > 1) {
-    const others = listedInQuotes(visible.slice(1).map(({ name }) => name));
-    context.warnings.push(`Only the sheet "${sheet.name}" was read, not ${others}. Set \`sheet\` to choose.`);
+  if (config.sheet === undefined && visible.length > 1) {
+    const others = listedInQuotes(visible.filter((one) => one !== sheet).map(({ name }) => name));
+    const advice = onDetect ? '--sheet chooses another.' : 'Set `sheet` to choose.';
+    context.warnings.push(`Only the sheet "${sheet.name}" was read, not ${others}. ${advice}`);
   }
 
   const partOf = (wantedType: string): string | undefined =>
@@ -63,6 +67,13 @@ export async function readWorkbook(archive: Archive, context: ReadContext): Prom
     sharedTexts: texts ? await readSharedTexts(archive, texts) : [],
     formats: styles ? await readFormats(archive, styles) : [],
   };
+}
+
+/** The largest sheet, if the first is so much smaller that it is a cover or a list of contents. */
+function sheetBehindCover(sheets: Workbook['sheet'][], archive: Archive): string | undefined {
+  const sizes = sheets.map(({ part }) => archive.sizeOf(part) ?? 0);
+  const largest = Math.max(...sizes);
+  return largest > 5 * (sizes[0] ?? 0) ? sheets[sizes.indexOf(largest)]?.name : undefined;
 }
 
 async function relationsOf(archive: Archive, owner: string): Promise<Relation[]> {

@@ -1,0 +1,112 @@
+import { describe, expect, test, vi } from 'vitest';
+import { duckdb } from '../../../support/duckdb.ts';
+import { read } from '../reader.ts';
+import { workbook } from '../workbook.ts';
+
+/** The lines that are set aside, and the warnings. */
+async function judged(file: string | Buffer) {
+  const { records, warnings } = await read(file);
+  return { aside: records.filter(({ _error }) => _error).map(({ _line }) => Number(_line)), warnings };
+}
+const csv = (...rows: string[]) => ['item,unit,amount', ...rows].join('\n');
+const mayBeTotal = [expect.stringContaining('may be a total')];
+
+describe('totals', () => {
+  test.each(['Total CHF', 'Yhteensä', 'Σύνολο', '総計', 'Carried forward', '**', ''])(
+    'are found by their sums under the label %j',
+    async (label) => {
+      expect(await judged(csv('rope,m,40', 'hook,pc,30', `${label},,70`))).toEqual({
+        aside: [4],
+        warnings: [],
+      });
+    },
+  );
+
+  test('nest, and a group may have one row', async () => {
+    const rows = [
+      ['Part', 'Lot', 'Bin', 'Kg'],
+      ['P1', 'L1', 'a', 4],
+      ['P1', 'L2', 'b', 3],
+      ['P1', null, null, 7],
+      ['P2', 'L3', 'a', 7],
+      ['P2', null, null, 7],
+      [null, null, null, 14],
+    ];
+    for (const file of [rows.join('\n'), workbook({ S: rows })])
+      expect(await judged(file)).toEqual({ aside: [4, 6, 7], warnings: [] });
+  });
+
+  test('are found with decimal commas, trailing minus signs, rounding and an average beside them', async () => {
+    const file = [
+      'item;unit;net;rate',
+      'a;m;1.250,10;4',
+      'b;m;40,05-;7',
+      'c;m;12,50;9',
+      ';;1.222,56;6,7',
+    ].join('\n');
+    expect((await judged(file)).aside).toEqual([5]);
+  });
+
+  test('are found beyond the first rows', async () => {
+    const group = Array.from({ length: 700 }, (_, at) => `p${at},pc,1.25`);
+    expect(await judged(csv(...group, 'East,,875.00', ...group, 'West,,875.00', ',,1750.00'))).toEqual({
+      aside: [702, 1403, 1404],
+      warnings: [],
+    });
+  });
+
+  test('an ordinary row that is a sum by chance stays, and spoils no total', async () => {
+    expect(await judged(csv('a,m,1', 'b,m,2', 'c,m,3'))).toEqual({ aside: [], warnings: [] });
+    const chance = ['a,m,10', 'b,m,20', 'c,,30', 'd,m,5', 'e,m,6', 'f,m,8'];
+    expect(await judged(csv(...chance))).toEqual({ aside: [], warnings: mayBeTotal });
+    expect((await judged(csv(...chance, ',,79'))).aside).toEqual([8]);
+    const sparse = ['a,m,1', 'b,,1', 'c,,2', 'd,,9', 'e,m,4', 'f,,3', 'g,,8'];
+    expect(await judged(csv(...sparse))).toEqual({ aside: [], warnings: [] });
+  });
+
+  test.each([
+    ['leaves nothing blank', 'town,n\nHull,412\nYork,305\nAlle,717'],
+    ['has a date of its own', 'day,item,n\n2025-03-01,a,120.50\n2025-03-02,b,30.25\n2025-03-09,,150.75'],
+    ['does not add up', csv('a,m,11', 'b,m,12', 'c,m,13', 'd,m,14', 'Razem,,61')],
+    ['stands above its rows', csv('World,,1111', 'a,m,1000', 'b,m,100', 'c,m,10', 'd,m,1')],
+    ['ends a long table and leaves nothing blank', `town,n\n${'Hull,3\n'.repeat(411)}Alle,1233`],
+  ])('a row that %s is loaded with a warning', async (_, file) => {
+    expect(await judged(file)).toEqual({ aside: [], warnings: mayBeTotal });
+  });
+});
+
+describe('notes under a table', () => {
+  const rows = [
+    ['Ward', 'Beds'],
+    ['Ash', 31],
+    ['Elm', 8],
+  ];
+
+  test.each([
+    [
+      [[], ['Provisional'], ['Counted in March']],
+      [5, 6],
+    ],
+    [
+      [['Source: own count'], ['* rounded']],
+      [4, 5],
+    ],
+    [[['Yew']], []],
+  ])('%j', async (below, aside) => {
+    const all = [...rows, ...below];
+    for (const file of [workbook({ S: all }), all.map(([a = '', b = '']) => `${a},${b}`).join('\n')])
+      expect(await judged(file)).toEqual({ aside, warnings: [] });
+  });
+});
+
+test('a plain CSV is read where it lies, in one query, although cells are blank', async () => {
+  const rows = Array.from(
+    { length: 3000 },
+    (_, at) => `${at + 1},p${at},${at % 7 ? 'pc' : ''},${(at * 37) % 91}.50`,
+  );
+  const queries = vi.spyOn(duckdb, 'all');
+  await read(['id,item,unit,amount', ...rows].join('\n'));
+  const reads = queries.mock.calls.map(([sql]) => sql).filter((sql) => sql.includes('read_csv'));
+  queries.mockRestore();
+  expect(reads).toEqual([expect.stringContaining('null_padding = false')]);
+});
