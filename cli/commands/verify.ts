@@ -18,7 +18,7 @@ export default function verify(
       print(
         wrong.size === 0
           ? `Verified ${counted(found.tables.length, 'table')}: nothing differs.`
-          : `Found problems in ${counted(wrong.size, 'table')}. "millrace run --full" rebuilds the tables that are computed from bronze.`,
+          : `Found problems in ${counted(wrong.size, 'table')}. "millrace run --full" rebuilds those that are computed from bronze, and "--reset TABLE" one that accumulates.`,
       );
     }
     return wrong.size > 0 ? 1 : 0;

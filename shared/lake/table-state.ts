@@ -39,6 +39,7 @@ const stateSchema = z.object({
   recipe: z
     .object({
       definition: z.string(),
+      pipeline: z.string().optional(),
       inputs: pinsSchema,
       asOf: z.string().optional(),
       runStartedAt: z.string(),

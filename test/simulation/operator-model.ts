@@ -100,6 +100,16 @@ export class Model {
     this.holds[this.design.pipeline] = this.origin;
   }
 
+  /** A rollback follows the pipeline to its new name. */
+  rename(pipeline: string) {
+    const { releases, holds, design } = this;
+    if (holds[design.pipeline] !== this.origin || holds[pipeline] === this.origin) return;
+    holds[pipeline] = this.origin;
+    const held = releases[design.pipeline].at(-1);
+    releases[pipeline] ??= [];
+    if (releases[pipeline].at(-1)?.tables !== held.tables) releases[pipeline].push(held);
+  }
+
   private get origin() {
     const { isSplit, type, source, daily, kept } = this.design;
     return JSON.stringify([this.files, type, source, isSplit || [daily, kept]]);

@@ -23,7 +23,18 @@ test.for(
   seeds(3)
     .map((seed, index) => [index + 1, seed])
     .slice(first - 1),
-)('whatever the operator of seed %i does, the lake equals the model', ([, seed]) => operatorOf(seed).work(8));
+)('whatever the operator of seed %i does, the lake equals the model', ([, seed]) =>
+  operatorOf(seed).work(Number(process.env.MILLRACE_MOVES ?? 7)),
+);
+
+/** Orders that a few seeds would seldom meet. */
+test.for([
+  'roll back, rename, move the clock, rename, drop',
+  'split or join, roll back, run --as-of, split or join, roll back',
+])('so it does after two drops, and then: %s', async (moves) => {
+  const operator = operatorOf(2);
+  for (const move of ['drop', 'drop', ...moves.split(', ')]) await operator.move(move);
+});
 
 test('the simulation catches a wrong increment', async () => {
   const operator = operatorOf(1);

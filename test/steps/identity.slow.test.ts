@@ -216,6 +216,16 @@ describe('tables', () => {
     expect(await project.lines('SELECT count(b) FROM views.extra')).toEqual(['0']);
   });
 
+  test('a rollback holds although the last edit changed no row', async () => {
+    const { project, add } = await released({ ...total, 'gold/ids.sql': 'SELECT id FROM silver.t' });
+    await add('C', 9999);
+    project.write({ 'gold/ids.sql': 'SELECT id FROM silver.t WHERE qty > 0' });
+    await project.mustRun();
+    await project.cli('rollback', 'main');
+    await project.mustRun();
+    expect(await project.lines('FROM views.total')).toEqual(['3']);
+  });
+
   test('views that a crash left apart come together in a run that fails', async () => {
     const { project, add } = await released({
       ...total,
@@ -279,11 +289,13 @@ describe('the as-of date', () => {
   test("a rollback outlasts midnight in the pipeline that it reads, and ends with that one's new data", async () => {
     const { project, add, time } = await released({
       'views/dated.sql': 'SELECT sum(qty) AS qty, as_of_date() AS day FROM silver.t',
+      'sources/unrelated.yaml': source('unrelated', 'n:integer', { optional: true }),
       '/pipelines/after/views/copy.sql': 'SELECT qty FROM views.dated',
     });
     await add('C', 9999);
     await project.cli('rollback', 'after');
-    time.now = Date.now() + DAY_MS;
+    await project.drop('unrelated', 'a.csv', 'n\n1\n');
+    time.now += DAY_MS;
     await project.mustRun();
     expect(await project.lines('FROM views.copy')).toEqual(['3']);
     await add('D', -9990);

@@ -1,43 +1,45 @@
 /** What a release comes from: deliveries and definitions, and not the date. A rollback holds while that stays. */
 import { fingerprint } from '../../base/fingerprint.ts';
 import { layerOf } from '../../catalog/table-name.ts';
-import { type Release, readRelease } from '../../lake/releases.ts';
+import type { Release } from '../../lake/releases.ts';
 import { dataIdentity } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { upstreamNodes } from '../table-build/upstream-nodes.ts';
 import { tablesOf } from './tables-of.ts';
 
 type Origin = Required<Pick<Release, 'origin' | 'origins'>>;
 
-export async function originOf(context: StepContext): Promise<Origin> {
-  const { lake, inputs } = context;
-  const { own, foreign } = tablesOf(context);
-  const bronze = Object.values(await inputs.pins(own.filter((table) => layerOf(table) === 'bronze'))).map(
-    dataIdentity,
-  );
+/** A fingerprint of the pipeline's deliveries and definitions, and of the rows of these other tables. */
+export async function originStamp(
+  context: StepContext,
+  foreign = tablesOf(context).foreign,
+): Promise<string> {
+  const bronze = tablesOf(context).own.filter(isBronze);
+  const data = Object.values(await context.inputs.pins([...bronze, ...foreign])).map(dataIdentity);
   const definitions = context.nodes.map(({ table, rows, checks }) => [
     table,
     rows.fingerprint,
     checks.fingerprint,
   ]);
-  const stamp = (data: string[]): string =>
-    fingerprint([data, definitions, context.releaseChecks.fingerprint]);
+  return fingerprint([data, definitions, context.releaseChecks.fingerprint]);
+}
 
+export async function originOf(context: StepContext): Promise<Origin> {
+  const { graph, inputs } = context;
   const upstream: Origin['origins']['upstream'] = {};
-  const releases = new Map<string, Release | undefined>();
-  for (const [table, pin] of Object.entries(await inputs.pins(foreign))) {
-    if (pin?.pipeline && pin.release && !releases.has(pin.pipeline))
-      releases.set(pin.pipeline, await readRelease(lake, pin.pipeline, pin.release));
-    upstream[table] = { rows: dataIdentity(pin), origin: upstreamOrigin(releases.get(pin?.pipeline ?? '')) };
+  for (const table of tablesOf(context).foreign) {
+    const nodes = upstreamNodes(graph, table);
+    const bronze = await inputs.pins([table, ...nodes.flatMap(({ rows }) => rows.tables)].filter(isBronze));
+    const origin = fingerprint([
+      Object.values(bronze).map(dataIdentity),
+      nodes.map(({ rows }) => rows.fingerprint),
+    ]);
+    upstream[table] = { rows: dataIdentity(await inputs.pin(table)), origin };
   }
-  const origin = stamp([...bronze, ...Object.values(upstream).map(({ rows }) => rows)]);
-  return { origin, origins: { own: stamp(bronze), upstream } };
+  return { origin: await originStamp(context), origins: { own: await originStamp(context, []), upstream } };
 }
 
-/** Changes with that pipeline's deliveries and definitions, those of its own upstream, and a rollback. */
-function upstreamOrigin(release: Release | undefined): string {
-  const { own = release?.origin, upstream = {} } = release?.origins ?? {};
-  return fingerprint([own, Object.values(upstream).map(({ origin }) => origin), release?.restores]);
-}
+const isBronze = (table: string): boolean => layerOf(table) === 'bronze';
 
 /** Another pipeline's rows also change with the date. That is no new data: their origin must have changed too. */
 export function hasSameOrigin(release: Release, now: Origin): boolean {

@@ -14,7 +14,7 @@ import {
   type Plan,
   planTable,
 } from '../table-build/staleness.ts';
-import { hasSameOrigin, originOf } from './origin.ts';
+import { hasSameOrigin, originOf, originStamp } from './origin.ts';
 import { tablesOf } from './tables-of.ts';
 
 export type ReleasePlan =
@@ -89,6 +89,8 @@ async function whyDue(
       dataIdentity(pins[table]) !== dataIdentity(current.tables[table]),
   );
   if (changed.length > 0) return `${listed(changed, 3)} changed`;
+  // A rollback holds against the current release's origin, so that must be kept true even where no row changed.
+  if (current.origin !== (await originStamp(context))) return 'an input or a definition changed';
   // The rows are the same, but the versions that the release names may be gone or damaged.
   for (const [table, pin] of Object.entries(pins)) {
     const released = current.tables[table];

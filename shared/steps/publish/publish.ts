@@ -19,6 +19,7 @@ import { stepContext } from '../table-build/step-context.ts';
 import { originOf } from './origin.ts';
 import { planRelease, type ReleasePlan } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
+import { inheritRollback } from './renamed-pipeline.ts';
 import { alignViews } from './restore-views.ts';
 import { tablesOf } from './tables-of.ts';
 import { withdrawRemovedViews } from './withdraw-views.ts';
@@ -46,7 +47,8 @@ async function buildAndRelease(context: StepContext): Promise<TableOutcome[]> {
   for (;;) {
     const plan = await planRelease(context);
     if (plan.kind === 'settled') return plan.findings;
-    const outcomes = await execute(context, plan);
+    const isInherited = !context.dryRun && (await inheritRollback(context, plan.current));
+    const outcomes = isInherited ? undefined : await execute(context, plan);
     if (outcomes) return [...plan.unchanged, ...outcomes];
     // Another run committed a view or took the release's number.
     inputs.drafts.clear();

@@ -8,6 +8,7 @@ import type { TableNode } from '../../compiler/graph.ts';
 import { dataIdentity, stateOf, type TableState } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import type { Plan } from './staleness.ts';
+import { upstreamNodes } from './upstream-nodes.ts';
 
 type Recipe = NonNullable<TableState['recipe']>;
 type Batches = NonNullable<TableState['batches']>;
@@ -17,17 +18,8 @@ const MOST_DATES = 100;
 
 /** Only a job that depends on the date can be led back to an earlier batch by the date alone. */
 function appendsByDate({ graph }: StepContext, node: TableNode): boolean {
-  if (node.kind !== 'job' || node.job.sink.mode !== 'append') return false;
-  const nodes = new Map(graph.pipelines.flatMap(({ nodes }) => nodes).map((each) => [each.table, each]));
-  const upstream = new Set<TableNode>([node]);
-  for (const { rows } of upstream) {
-    if (rows.readsAsOf) return true;
-    for (const table of rows.tables) {
-      const input = nodes.get(graph.owners.get(table)?.table ?? '');
-      if (input) upstream.add(input);
-    }
-  }
-  return false;
+  const appends = node.kind === 'job' && node.job.sink.mode === 'append';
+  return appends && upstreamNodes(graph, node.table).some(({ rows }) => rows.readsAsOf);
 }
 
 function stampOf({ definition, inputs, asOf }: Omit<Recipe, 'runStartedAt'>): string {

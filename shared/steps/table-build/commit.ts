@@ -54,6 +54,7 @@ export async function commitDraft(
     action.kind === 'build'
       ? {
           definition: node.rows.fingerprint,
+          pipeline: run.pipeline,
           inputs,
           asOf: node.rows.readsAsOf ? run.asOf : undefined,
           runStartedAt: run.startedAt,

@@ -55,7 +55,6 @@ export async function passthroughSource(
   if (
     layerOf(table) !== 'views' ||
     job.input.kind !== 'sql' ||
-    job.sink.mode !== 'overwrite' ||
     job.transformers.length + job.sink.partitionBy.length > 0
   )
     return undefined;

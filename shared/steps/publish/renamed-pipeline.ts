@@ -1,0 +1,29 @@
+import { createRelease, currentRelease, type Release } from '../../lake/releases.ts';
+import { stateOf } from '../../lake/table-state.ts';
+import type { StepContext } from '../context.ts';
+import { hasSameOrigin, originOf } from './origin.ts';
+
+/**
+ * Releases are kept under a pipeline's name, so a rename would end its rollback and publish the rejected
+ * figures again. If the name that last built its tables is rolled back against the same deliveries and
+ * definitions, this repeats that release under the new name. True if the release must be planned again.
+ */
+export async function inheritRollback(context: StepContext, current: Release | undefined): Promise<boolean> {
+  const { lake, run, workspace } = context;
+  const builders = new Set<string | undefined>();
+  for (const { table } of context.nodes) {
+    const snapshot = await context.inputs.snapshot(table);
+    builders.add(snapshot && stateOf(snapshot).recipe?.pipeline);
+  }
+  for (const name of builders) {
+    if (!name || workspace.project.pipelines.some((pipeline) => pipeline.name === name)) continue;
+    const held = await currentRelease(lake, name);
+    if (held?.restores === undefined || (current && current.createdAt > held.createdAt)) continue;
+    if (!hasSameOrigin(held, await originOf(context))) continue;
+    const number = (current?.number ?? 0) + 1;
+    const made = { createdAt: run.startedAt, runId: run.id, runStartedAt: run.startedAt };
+    await createRelease(lake, { ...held, ...made, pipeline: run.pipeline, number, restores: number });
+    return true;
+  }
+  return false;
+}
