@@ -62,6 +62,11 @@ export const sourceSchema = z.strictObject({
         .string()
         .optional()
         .describe('The greatest wins; then the later file; then the later line'),
+      delete_when: z
+        .string()
+        .min(1)
+        .optional()
+        .describe('For upsert: a SQL condition. A winning row that meets it deletes its key'),
     })
     .default({}),
   metadata: z.strictObject({ ...authorship, tags: z.array(scalarText).nullish() }).nullish(),

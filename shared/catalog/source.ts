@@ -26,6 +26,7 @@ export interface Source
   mode: Mode;
   key: string[];
   sequenceBy: string | undefined;
+  deleteWhen?: string | undefined;
   metadata: NonNullable<Written['metadata']>;
   /** Set where the type is built on `defineSource`. */
   connector?: Connector;
@@ -80,6 +81,8 @@ function readSource(definition: YamlFile, types: readonly RegisteredType[]): Sou
       'append keeps every row, so it has no key. Use upsert, or a unique check.',
     );
   }
+  if (silver.delete_when && (mode !== 'upsert' || fields.length === 0))
+    reject(locate('silver', 'delete_when'), 'delete_when needs the mode upsert, and declared fields');
   if (!config.header && fields.length === 0)
     reject(locate('config', 'header'), 'a file with no header needs fields');
   if (!config.header && config.header_row)
@@ -104,6 +107,7 @@ function readSource(definition: YamlFile, types: readonly RegisteredType[]): Sou
     mode,
     key,
     sequenceBy,
+    deleteWhen: silver.delete_when,
     metadata: { created_at, created_by, updated_at, updated_by, ...metadata },
     ...(connector && { connector }),
     locate,

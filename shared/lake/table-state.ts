@@ -55,8 +55,10 @@ const stateSchema = z.object({
   checked: z.string().optional(),
   /** The version of the quarantine or history table that belongs with these rows. */
   companion: pinSchema.optional(),
-  /** Silver: the last delivery taken in, and bronze's revision at the time. */
-  cursor: z.object({ through: z.number(), revision: z.number() }).optional(),
+  /** Silver: the last delivery taken in, and bronze's revision at the time, and the greatest sequence that deleted a key. */
+  cursor: z
+    .object({ through: z.number(), revision: z.number(), lastTombstone: z.string().optional() })
+    .optional(),
   /** Bronze: its ledger's files. The revision rises when a delivery changes after later ones were recorded. */
   ledger: z
     .object({

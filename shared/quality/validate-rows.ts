@@ -1,5 +1,5 @@
 import { findColumn, isNumeric, sameName } from '../base/columns.ts';
-import { literal, name, names, text } from '../base/quote.ts';
+import { literal, name, names, nested, text } from '../base/quote.ts';
 import { type Field, isDelivered } from '../catalog/field.ts';
 import type { Source } from '../catalog/source.ts';
 import { numberText } from '../intake/files/stored-numbers.ts';
@@ -19,26 +19,31 @@ import { typedValue } from './typing/typed-value.ts';
  * - `_reason`: why the row is bound for quarantine, or null;
  * - `_malformed`: its cells did not line up with the header;
  * - `_keyless`: it may be a row of the table, and its key cannot be read;
- * - `_rounded`: how many of its decimals had more places than their scale.
+ * - `_rounded`: how many of its decimals had more places than their scale;
+ * - `_deletes`, with `silver.delete_when`: it deletes its key, and so needs no other value and meets no check.
  */
 export function validateRowsSql(source: Source, deliveries: Delivery[], from: string): string {
   const delivered = { ...source, fields: source.fields.filter(isDelivered) };
   const groups = groupByReading(delivered, deliveries).map((group) => typedSql(delivered, group, from));
-  const typed = withExpressionFields(source.fields, groups.join(' UNION ALL '));
+  const complete = withExpressionFields(source.fields, groups.join(' UNION ALL '));
+  const deletes = source.deleteWhen && `coalesce(${nested(source.deleteWhen)}, FALSE) AS _deletes`;
+  const typed = deletes ? `SELECT *, ${deletes} FROM (${complete}) AS ${ROW_ALIAS}` : complete;
+  const unlessDeleting = deletes ? ' AND NOT _deletes' : '';
   const isKey = (field: Field): boolean => source.key.some((key) => sameName(key, field.name));
   const missing = source.fields.flatMap((field): RejectReason[] => {
     const [isNull, reason] = [`${name(field.name)} IS NULL`, `${field.name} is required`];
-    if (field.required || isKey(field)) return [{ when: isNull, reason }];
+    if (isKey(field)) return [{ when: isNull, reason }];
+    if (field.required) return [{ when: isNull + unlessDeleting, reason }];
     const { typeField = '', requiredIn = [] } = field.member ?? {};
     return requiredIn.length > 0
-      ? [{ when: `${isNull} AND ${name(typeField)} IN (${requiredIn.map(text)})`, reason }]
+      ? [{ when: `${isNull} AND ${name(typeField)} IN (${requiredIn.map(text)})${unlessDeleting}`, reason }]
       : [];
   });
   const checks = source.checks.filter((check) => check.on_fail === 'quarantine');
   // A value that failed its type is null here, so later reasons would only echo the first.
   const violations = checks.map(
     (check, index) =>
-      `CASE WHEN _unreadable IS NULL THEN ${violation(check, source.fields)} END AS _breaks_${index}`,
+      `CASE WHEN _unreadable IS NULL${unlessDeleting} THEN ${violation(check, source.fields)} END AS _breaks_${index}`,
   );
   const broken = checks.map((check, index) => ({
     when: `_breaks_${index}`,
@@ -50,7 +55,7 @@ export function validateRowsSql(source: Source, deliveries: Delivery[], from: st
       coalesce(_unreadable, ${reasons(broken)}) AS _reason,
       _error IS NOT NULL AS _malformed,
       coalesce(_error NOT IN (${Object.values(nonDataRows).map(text)}), ${lacksKey.join(' OR ') || 'FALSE'}) AS _keyless,
-      _rounded
+      _rounded${deletes ? ', _deletes' : ''}
     FROM (
       SELECT ${['*', ...violations]}
       FROM (

@@ -23,6 +23,7 @@ export function absentRowsSql(deliveries: Delivery[]): string {
 /**
  * SQL: the `_delivery` of each row that something replaced: a row with its key that ranks higher, or a later
  * snapshot. Keys are ranked in bronze, not looked up in silver, so a row that silver has lost is not among them.
+ * A row that deletes its key counts too.
  */
 export function supersededRowsSql(source: RankedSource, deliveries: Delivery[]): string {
   const split = isWholeTable(source) ? deliveries.length - 1 : 0;
@@ -34,13 +35,16 @@ export function supersededRowsSql(source: RankedSource, deliveries: Delivery[]):
   const needed = source.fields.filter(({ name }) =>
     [...source.key, source.sequenceBy ?? ''].some((each) => sameName(each, name)),
   );
-  // An expression, or the default of an event's member, may read any other field.
-  const fields = needed.every((field) => isDelivered(field) && !field.member) ? needed : source.fields;
+  // An expression, `delete_when` or the default of an event's member, may read any other field.
+  const fields =
+    !source.deleteWhen && needed.every((field) => isDelivered(field) && !field.member)
+      ? needed
+      : source.fields;
   const typed = validateRowsSql({ ...source, fields, checks: [] }, ranked, `(${goodRows(ranked)})`);
   return `${replaced}
     UNION ALL
     SELECT _delivery FROM (
-      SELECT _delivery, row_number() OVER (PARTITION BY ${names(source.key)} ORDER BY ${precedence(source)}) AS _rank
+      SELECT *, row_number() OVER (PARTITION BY ${names(source.key)} ORDER BY ${precedence(source)}) AS _rank
       FROM (${typed})
-    ) WHERE _rank > 1`;
+    ) WHERE _rank > 1${source.deleteWhen ? ' OR _deletes' : ''}`;
 }

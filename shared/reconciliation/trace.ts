@@ -52,7 +52,7 @@ export async function traceKey(workspace: Workspace, feed: Feed, key: string[]):
   const isComputed = !parts.every(({ field }) => isDelivered(field));
   const others = isComputed ? rest : rest.filter(isDelivered).map(asText);
   const fields = isComputed ? source.fields : [...parts.map(({ field }) => field), ...others];
-  const typed = validateRowsSql({ ...source, fields, checks: [] }, read, 'received');
+  const typed = validateRowsSql({ ...source, fields, checks: [], deleteWhen: undefined }, read, 'received');
   const sameRow = (table: string): string =>
     `${table}._delivery = found._delivery AND ${table}._line = found._line`;
   const stored = (table: string, snapshot: Snapshot | undefined, otherwise: Relation): Relation =>

@@ -52,6 +52,7 @@ export function expandSource(source: Source, library: SqlLibrary): Source {
         ? { ...field, expression: expand(field.expression, 'fields', at, 'expression') }
         : field,
     ),
+    deleteWhen: source.deleteWhen && expand(source.deleteWhen, 'silver', 'delete_when'),
     checks: source.checks.map((check) => expandCheck(check, library)),
   };
 }

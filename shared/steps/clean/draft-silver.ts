@@ -11,17 +11,27 @@ import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { batchConditions } from './batches.ts';
-import { reprocessScope } from './reprocess-scope.ts';
-import { sourceInputs } from './source-inputs.ts';
+import { type ReprocessScope, reprocessScope } from './reprocess-scope.ts';
+import { type SourceInputs, sourceInputs } from './source-inputs.ts';
+import { weighTombstones } from './tombstones.ts';
 import { applyMode } from './write-modes.ts';
 
 /** Types and judges the rows that silver has not seen, and works them into silver and its quarantine. */
 export async function draftSilver(context: WorkContext, node: SourceNode, plan: Plan): Promise<Draft> {
-  const { engine, inputs } = context;
   const now = await sourceInputs(context, node);
+  return draftInScope(context, node, plan, now, await reprocessScope(context, node, plan, now));
+}
+
+async function draftInScope(
+  context: WorkContext,
+  node: SourceNode,
+  plan: Plan,
+  now: SourceInputs,
+  { rows: scope, why }: ReprocessScope,
+): Promise<Draft> {
+  const { engine, inputs } = context;
   const { bronze, revision, loaded, source, referenceTables } = now;
-  const { rows: reach, why } = await reprocessScope(context, node, plan, now);
-  const base = reach === 'all' ? undefined : plan.base;
+  const base = scope === 'all' ? undefined : plan.base;
   const through = (base && stateOf(base).cursor?.through) ?? 0;
   const fresh = loaded.filter(({ number }) => number > through);
   const quarantine = node.version.quarantine;
@@ -35,10 +45,10 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
       fresh.map(({ number }) => number),
     ),
   });
-  const retried = relationOf(quarantine, { ...bronze, files: reach === 'quarantine' ? setAside : [] });
+  const retried = relationOf(quarantine, { ...bronze, files: scope === 'quarantine' ? setAside : [] });
   const text = { new_rows: { ...newRows, where: `_delivery > ${through}` }, retried };
   const textRows = '(SELECT * FROM new_rows UNION ALL SELECT * FROM retried)';
-  const deliveries = reach === 'quarantine' ? loaded : fresh;
+  const deliveries = scope === 'quarantine' ? loaded : fresh;
   const judged = await engine.stage(
     await inputs.query(validateRowsSql(source, deliveries, textRows), referenceTables, text),
     // Of the earlier deliveries, only the quarantined rows are here.
@@ -60,9 +70,22 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
       ? [`${latest.file} has a quarantined row whose key cannot be read, so it deletes no row.`]
       : [];
   const stored = relationOf(node.table, { columns: silverColumns(source), files: base?.files ?? [] });
+  const { mayRevive, lastTombstone } = await weighTombstones(
+    engine,
+    source,
+    { judged, stored },
+    base && stateOf(base).cursor?.lastTombstone,
+  );
+  // A corrected row, like one that leaves quarantine, takes an earlier place in the order.
+  const isOutOfOrder = scope === 'quarantine' || fresh.some(({ corrects }) => corrects !== undefined);
+  if (base && source.deleteWhen && (mayRevive || isOutOfOrder))
+    return draftInScope(context, node, plan, now, {
+      rows: 'all',
+      why: 'a row may be older than a delete of its key',
+    });
   warnings.push(...(await repeatedHourWarnings(engine, source, { judged, stored })));
 
-  const quarantineFiles = reach === 'quarantine' ? [] : [...setAside];
+  const quarantineFiles = scope === 'quarantine' ? [] : [...setAside];
   if (quarantined > 0) {
     const sql = `
       SELECT ${names(bronze.columns, 'cells')}, bad._reason
@@ -85,12 +108,12 @@ export async function draftSilver(context: WorkContext, node: SourceNode, plan: 
   return {
     contents,
     companion: { columns: quarantineColumns(bronze.columns), partitionBy: [], files: quarantineFiles },
-    cursor: { through: Math.max(through, loaded.at(-1)?.number ?? 0), revision },
+    cursor: { through: Math.max(through, loaded.at(-1)?.number ?? 0), revision, lastTombstone },
     how: {
       all: why && `built all of it (${why})`,
       quarantine: 'took in the new rows and judged the quarantined ones again',
       new: 'took in the new rows',
-    }[reach],
+    }[scope],
     measures: { rowsIn, quarantined, rounded, warnings },
   };
 }

@@ -53,14 +53,15 @@ async function addRows(intake: IncomingRows, chosen: string): Promise<DataFile[]
   const columns = names(silverColumns(source));
   const good = `SELECT ${columns} FROM judged WHERE _reason IS NULL AND ${chosen}`;
   const losers = source.key.length > 0 ? await findLosers(intake, good) : undefined;
+  const live = source.deleteWhen ? `${good} AND NOT _deletes` : good;
   const hit =
     losers &&
     (await engine.rows({ sql: 'SELECT DISTINCT _data_file FROM losers', tables: { losers } })).rows.flat();
-  if (!losers || !hit?.length) return [...stored, ...(await write(intake, good))];
+  if (!losers || !hit?.length) return [...stored, ...(await write(intake, live))];
 
   const touched = stored.filter(({ path }) => hit.includes(posix.basename(path)));
   const sql = `
-    SELECT ${columns} FROM (SELECT ${columns} FROM touched UNION ALL ${good}) AS kept
+    SELECT ${columns} FROM (SELECT ${columns} FROM touched UNION ALL ${live}) AS kept
     ANTI JOIN losers ON kept._delivery = losers._delivery AND kept._line = losers._line`;
   return [
     ...filesNotIn(stored, touched),
