@@ -6,6 +6,7 @@ import { loadProject } from '../../shared/catalog/project.ts';
 import { hasStandaloneDefinitions, loadProjectIfAny } from '../../shared/catalog/standalone-catalog.ts';
 import { unusedKeys } from '../../shared/catalog/unused-keys.ts';
 import { checkOnSpark } from '../../shared/compiler/check-on-spark.ts';
+import { sqlWarnings } from '../../shared/compiler/sql-warnings.ts';
 import { HOW_TO_CONFIGURE, hasSpark } from '../../shared/engine/spark/endpoint.ts';
 import { validateModels } from '../../shared/serve/export/export-project.ts';
 import type { Workspace } from '../../shared/workspace.ts';
@@ -28,6 +29,7 @@ export default async function validate({
     await validateForSpark(workspace, engine);
 
     for (const unused of unusedKeys(project, standalone?.jobs)) warn(describeProblem(unused));
+    for (const warning of sqlWarnings(graph)) warn(describeProblem(warning));
     for (const { pipeline, nodes } of graph.pipelines)
       print(
         `${pipeline.name}: ${counted(pipeline.feeds.length, 'source')} and ${counted(nodes.length, 'table')} are valid.`,

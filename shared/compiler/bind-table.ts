@@ -1,7 +1,9 @@
+import { reject } from '../catalog/problems.ts';
 import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-owners.ts';
 import { silverColumns } from '../lake/platform-columns.ts';
 import { bindChecks, bindDefaults, bindSink } from './bind.ts';
 import { bindExpressions } from './bind-expressions.ts';
+import { bindIncremental } from './bind-incremental.ts';
 import { descriptionsIn, jobDescriptions } from './column-descriptions.ts';
 import { compileJob } from './compile-job.ts';
 import { type BindContext, emptyScope } from './empty-scope.ts';
@@ -35,6 +37,14 @@ export async function bindSource(
     const binder = check.on_fail === 'quarantine' ? rows : checks;
     await binder.tolerantly(() => bindChecks(binder, [check], source.fields), { ...check, place: null });
   }
+  const ownBronze = rows.scope.mentions.get(owner.feed.bronze);
+  if (ownBronze) {
+    // Each row is judged once, when it arrives, and a later file could change the verdict on an earlier one.
+    reject(
+      ownBronze,
+      `a check that quarantines cannot read its own source's ${owner.feed.bronze}. Give it on_fail: fail or warn, or use silver.key to keep one row for each key.`,
+    );
+  }
   return {
     ...owner,
     columns,
@@ -67,11 +77,12 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
       inputVersions: {},
       warn: () => {},
     });
-    return { links: compiled.links, columns: await bindSink(rows, table, job, compiled.columns) };
+    return { ...compiled, columns: await bindSink(rows, table, job, compiled.columns) };
   }, [job.transformers, revisions, { ...job.sink, unused: null }]);
   const columns = bound?.columns;
   const lineage = bound && jobLineage(job, bound.links, bound.columns, binding.columnsOf);
   const descriptions = jobDescriptions(job, columns, lineage, binding.descriptionsOf);
+  const incremental = await bindIncremental(owner, binding, bound);
   const checks = emptyScope(binding, !columns);
   for (const check of job.checks)
     await checks.tolerantly(() => bindChecks(checks, [check], columns ?? []), { ...check, place: null });
@@ -82,6 +93,7 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
     lineage,
     descriptions,
     companion,
+    incremental,
     rows: rows.scope.summary(),
     checks: checks.scope.summary(),
   };

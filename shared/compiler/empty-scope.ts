@@ -53,7 +53,9 @@ export function emptyScope({ duckdb, engine, input }: BindContext, isBlind = fal
       if (!lacksColumns || !(error instanceof DefinitionError)) throw error;
     }
     scope.note(written);
-    scope.readsAsOf ||= /as_of_date|freshness/i.test(JSON.stringify(written ?? ''));
+    scope.readsAsOf ||= /as_of_date|freshness|current_(date|time)|\b(now|today)\(/i.test(
+      JSON.stringify(written ?? ''),
+    );
     return undefined;
   };
   return { engine, scope, tolerantly };

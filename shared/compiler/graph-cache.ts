@@ -18,11 +18,13 @@ const PATH = 'control/graph.json';
 /** The build puts a hash of the source here, since other code may bind the same definitions differently. */
 declare const sourceHash: string | undefined;
 
+const problem = z.object({ file: z.string(), line: z.number(), message: z.string() });
 const reading = z.object({
   fingerprint: z.string(),
   tables: z.array(z.string()),
   readsAsOf: z.boolean(),
   pinned: z.array(z.object({ table: z.string(), version: z.number() })),
+  warnings: z.array(problem.extend({ cause: z.enum(['clock', 'chance', 'order']) })),
 });
 const pipelineSchema = z.object({
   nodes: z.array(
@@ -34,6 +36,12 @@ const pipelineSchema = z.object({
       companion: z.string().optional(),
       rows: reading,
       checks: reading,
+      incremental: z
+        .union([
+          z.object({ kind: z.literal('proved'), reliesOn: z.array(z.string()) }),
+          z.object({ kind: z.enum(['clause', 'key']), cause: problem }),
+        ])
+        .optional(),
     }),
   ),
   releaseChecks: reading,

@@ -3,6 +3,7 @@ import type { Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, layerOf } from '../catalog/table-name.ts';
 import type { TableOwner } from '../catalog/table-owners.ts';
 import { auditColumns, bronzeColumns, quarantineColumns, replacedAt } from '../lake/platform-columns.ts';
+import type { IncrementalProof } from './bind-incremental.ts';
 import type { Descriptions } from './column-descriptions.ts';
 import type { TableLineage } from './lineage/table-lineage.ts';
 import type { Dependencies } from './query-scope.ts';
@@ -21,6 +22,8 @@ export type TableNode = Exclude<TableOwner, { kind: 'bronze' }> & {
   rows: Dependencies;
   /** What its warning and failing checks read. */
   checks: Dependencies;
+  /** For a job that has `incremental`. */
+  incremental?: IncrementalProof;
 };
 export type SourceNode = TableNode & { kind: 'source' };
 export type JobNode = TableNode & { kind: 'job' };

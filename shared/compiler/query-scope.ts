@@ -1,11 +1,12 @@
-import { DefinitionError, type Place } from '../base/errors.ts';
+import { DefinitionError, type Place, type Problem } from '../base/errors.ts';
 import { fingerprint } from '../base/fingerprint.ts';
 import type { SqlText } from '../catalog/job.ts';
 import { macroNote, rejectAt } from '../catalog/macros/call.ts';
 import type { SqlPlace } from '../catalog/macros/tokens.ts';
 import type { DuckDb } from '../engine/duckdb/connection.ts';
+import type { Nondeterminism } from '../engine/duckdb/nondeterminism.ts';
 import { type ParsedQuery, parseQuery } from '../engine/duckdb/parser.ts';
-import { positionIn } from '../engine/duckdb/syntax-tree.ts';
+import { firstPositionIn, positionIn } from '../engine/duckdb/syntax-tree.ts';
 import { type Query, QueryError, type Relation } from '../engine/engine.ts';
 import { guessPosition, placeIn } from './error-place.ts';
 
@@ -18,6 +19,9 @@ export type Resolve = (table: string, place: Place, version?: number) => Promise
  */
 export class QueryScope {
   readsAsOf = false;
+  /** Where the SQL first names each table. */
+  readonly mentions = new Map<string, Place>();
+  private readonly warnings: Dependencies['warnings'] = [];
   private readonly tables: Record<string, Relation> = {};
   private readonly notes: unknown[] = [];
   private readonly pinned: Dependencies['pinned'] = [];
@@ -39,9 +43,17 @@ export class QueryScope {
       error instanceof QueryError ? blame(placeIn(place, error.position), error) : Promise.reject(error),
     );
     for (const { name, position } of parsed.tables) {
+      if (name === local) continue;
       const at = placeIn(place, position);
-      if (name !== local)
-        await this.table(name, at).catch((error) => Promise.reject(withMacroNote(error, at)));
+      if (!this.mentions.has(name)) this.mentions.set(name, at);
+      await this.table(name, at).catch((error) => Promise.reject(withMacroNote(error, at)));
+    }
+    for (const { cause, message, node } of parsed.nondeterminism) {
+      this.readsAsOf ||= cause === 'clock';
+      const at = placeIn(place, firstPositionIn(sql, node));
+      // A transformer may look at any one row, and its user could not add an ORDER BY.
+      if (cause !== 'order' || local === undefined)
+        this.warnings.push({ file: at.file, line: at.line, message: message + macroNote(at), cause });
     }
     this.readsAsOf ||= parsed.readsAsOf;
     this.note(parsed.normal);
@@ -93,7 +105,8 @@ export class QueryScope {
 
   summary(): Dependencies {
     const tables = Object.keys(this.tables).filter((table) => table.includes('.'));
-    return { fingerprint: fingerprint(this.notes), tables, readsAsOf: this.readsAsOf, pinned: this.pinned };
+    const { readsAsOf, pinned, warnings } = this;
+    return { fingerprint: fingerprint(this.notes), tables, readsAsOf, pinned, warnings };
   }
 }
 
@@ -121,4 +134,6 @@ export interface Dependencies {
   readsAsOf: boolean;
   /** The tables that it reads at a fixed version, which maintenance must keep. */
   pinned: { table: string; version: number }[];
+  /** Its parts that may give another result over the same rows. */
+  warnings: (Problem & Pick<Nondeterminism, 'cause'>)[];
 }

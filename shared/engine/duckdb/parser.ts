@@ -1,6 +1,7 @@
 import { text } from '../../base/quote.ts';
 import { QueryError } from '../engine.ts';
 import type { DuckDb } from './connection.ts';
+import { findNondeterminism, type Nondeterminism } from './nondeterminism.ts';
 import type { Statement } from './syntax.ts';
 import { foldName, positionIn, type SyntaxNode } from './syntax-tree.ts';
 
@@ -14,6 +15,7 @@ export interface ParsedQuery {
   /** Its syntax tree. A number in it may have been rounded. */
   statement: Statement;
   readsAsOf: boolean;
+  nondeterminism: Nondeterminism[];
 }
 
 /** Table functions that make rows from their arguments alone. The others read files or run SQL. */
@@ -34,12 +36,14 @@ export async function parseQuery(duckdb: DuckDb, written: string): Promise<Parse
     throw new QueryError(`Expected one SELECT query.${hint}`, 0);
   }
 
+  const [statement] = tree.statements as [Statement];
   const parsed: ParsedQuery = {
     sql: withoutSemicolon(written),
     normal: row.normal,
     tables: [],
-    statement: (tree.statements as [Statement])[0],
+    statement,
     readsAsOf: false,
+    nondeterminism: findNondeterminism(statement),
   };
   const positionOf = (node: SyntaxNode): number => positionIn(written, node);
 

@@ -24,3 +24,12 @@ export function positionIn(sql: string, { query_location: at }: { query_location
   const bytes = Buffer.from(sql);
   return typeof at === 'number' && at <= bytes.length ? bytes.subarray(0, at).toString().length : 0;
 }
+
+/** For a clause, which may have no position of its own: that of the first node in it that has one. */
+export function firstPositionIn(sql: string, clause: object): number {
+  for (const node of descendants({ ...clause, cte_map: null })) {
+    const position = positionIn(sql, node);
+    if (position > 0) return position;
+  }
+  return 0;
+}

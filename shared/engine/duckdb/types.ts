@@ -46,6 +46,13 @@ function columnType(native: string): ColumnType | undefined {
   return /^ENUM\(.*\)$/s.test(native) ? 'string' : storedAs[native];
 }
 
+/** The column type that is exactly this type of DuckDB's, with no conversion between them. */
+export function exactColumnType(native: string): ColumnType | undefined {
+  const type = columnType(native);
+  const spelled = native.replace('VARCHAR', 'STRING').replace('TIMESTAMP WITH TIME ZONE', 'TIMESTAMPTZ');
+  return type && sqlType(type) === spelled ? type : undefined;
+}
+
 /** The columns of a result that is only read: anything can be shown as text. */
 export function readableColumns(columns: NativeColumn[]): Column[] {
   return columns.map(({ name, native }) => ({

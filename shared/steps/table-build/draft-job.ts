@@ -5,7 +5,7 @@ import type { JobNode } from '../../compiler/graph.ts';
 import { QueryScope } from '../../compiler/query-scope.ts';
 import { type Query, TooLargeError } from '../../engine/engine.ts';
 import { tableRoot } from '../../lake/lake.ts';
-import { relationOf, rowCount, type TableContents, versionsOf } from '../../lake/table-state.ts';
+import { discard, relationOf, rowCount, type TableContents, versionsOf } from '../../lake/table-state.ts';
 import { mergeFeatures } from '../../sinks/merge.ts';
 import { writeResult } from '../../sinks/write-result.ts';
 import type { WorkContext } from '../context.ts';
@@ -41,6 +41,13 @@ async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promi
   if (mirrored) return { contents: mirrored, measures: {} };
 
   const touched = await touchedPartitions(context, node, plan);
+  if (node.incremental?.kind === 'key') {
+    // This throws if the rows show the key to be wrong. That they do not proves nothing, so all is built.
+    const tried =
+      touched && !touched.isEmpty && (await draftPartitions(context, node, plan, [touched], undefined));
+    if (tried) await discard(context.lake, node.table, tried.contents.files);
+    return draftWhole(context, node, plan);
+  }
   if (touched?.isEmpty && plan.base)
     return { contents: plan.base, how: 'no partition was touched', measures: {} };
   const onto = touched && plan.base;

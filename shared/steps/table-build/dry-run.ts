@@ -72,6 +72,7 @@ async function jobWork(
   if (!pending || plan.action.kind !== 'build') return [ALL];
   if (await passthroughSource(context, node)) return ['copy the files that changed'];
   if (Object.keys(incremental).length === 0) return [ALL];
+  if (node.incremental && node.incremental.kind !== 'proved') return [ALL, node.incremental.cause.message];
   const undeclared = plan.action.changed?.filter((table) => !(table in incremental)) ?? [];
   if (undeclared.length > 0) return [ALL, `its incremental key does not list ${undeclared.join(', ')}`];
   if (pending.length > 0) return ['recompute only the partitions touched'];

@@ -7,7 +7,8 @@ import type { DataFile } from '../../delta/data-file.ts';
 import { filePaths, type Snapshot } from '../../delta/table.ts';
 import type { Query, Relation } from '../../engine/engine.ts';
 import { partitionColumns } from '../../engine/partition-key.ts';
-import { sameColumns, stateOf, type TableContents } from '../../lake/table-state.ts';
+import { pinnedIfKept } from '../../lake/pinned.ts';
+import { type Pin, sameColumns, stateOf, type TableContents } from '../../lake/table-state.ts';
 import type { WorkContext } from '../context.ts';
 import { changedFiles, differingRows } from './changes.ts';
 import { partitionRange } from './partition-range.ts';
@@ -103,7 +104,7 @@ export class TouchedPartitions {
   }
 }
 
-/** Gives nothing where the whole table must be built. */
+/** Gives nothing where the whole table must be built. Where only the key is in doubt, they serve to try it. */
 export async function touchedPartitions(
   context: WorkContext,
   node: JobNode,
@@ -111,10 +112,20 @@ export async function touchedPartitions(
 ): Promise<TouchedPartitions | undefined> {
   if (!base || action.kind !== 'build' || !action.changed?.every((table) => table in node.job.incremental))
     return undefined;
+  const proof = node.incremental;
+  if (!proof || proof.kind === 'clause') return undefined;
   const changed: InputRows[] = [];
   for (const table of action.changed) {
-    const changes = await changedFiles(context, table, stateOf(base).recipe?.inputs[table]);
+    const since = stateOf(base).recipe?.inputs[table];
+    const changes = await changedFiles(context, table, since);
     if (!changes) return undefined;
+    if (
+      since &&
+      proof.kind === 'proved' &&
+      proof.reliesOn.includes(table) &&
+      (await isRedefined(context, table, since))
+    )
+      return undefined;
     changed.push({
       table,
       sql: differingRows(changes),
@@ -124,11 +135,19 @@ export async function touchedPartitions(
   return partitionsOf(context, node, partitionColumns(base.columns, base.partitionBy), changed);
 }
 
+/** What an input's SQL shows about its rows need not hold for those that an earlier definition gave. */
+async function isRedefined({ lake, inputs }: WorkContext, table: string, since: Pin): Promise<boolean> {
+  const versions = [await pinnedIfKept(lake, table, since), await inputs.snapshot(table)];
+  const [before, now] = versions.map((snapshot) => snapshot && stateOf(snapshot).recipe?.definition);
+  return before !== now;
+}
+
 /** Every partition that a job's inputs have rows for, if the job says how to tell. */
 export async function allPartitions(
   context: WorkContext,
   node: JobNode,
 ): Promise<TouchedPartitions | undefined> {
+  if (node.incremental?.kind !== 'proved') return undefined;
   const all: InputRows[] = [];
   for (const table of Object.keys(node.job.incremental)) {
     const version = node.rows.pinned.find((pin) => pin.table === table)?.version;

@@ -70,7 +70,9 @@ async function decide(
   if (stop && stop.stop !== 'planned') return stop;
 
   const pins = await inputs.pins(node.rows.tables);
-  const dateMoved = node.rows.readsAsOf && hasDateMoved(context, recipe?.asOf);
+  // Format 1 recorded no date for SQL that reads the clock, and an upgrade must add no row to a table that accumulates.
+  const isDated = node.rows.readsAsOf && !(accumulates(node) && recipe && !recipe.asOf);
+  const dateMoved = isDated && hasDateMoved(context, recipe?.asOf);
   if (
     recipe &&
     ((await hasNewer(lake, recipe.inputs, pins)) ||
