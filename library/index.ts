@@ -83,10 +83,7 @@ async function read(workspace: Workspace, table: string, options: ReadOptions): 
   const { columns: names, where = {}, limit, release, asUser } = validateInput(readOptionsSchema, options);
   const found = await resolveForViewer(viewerOf(asUser, table), new Reader(workspace, release), table);
   const columns = names?.map((name) => columnNamed(found.columns, name)) ?? found.columns;
-  const filters = [
-    ...filtersFor(found.columns, Object.entries(where)),
-    ...(found.restriction ? [found.restriction] : []),
-  ];
+  const filters = [...filtersFor(found.columns, Object.entries(where)), ...found.restrictions];
 
   const [{ scan }, { tableOf }] = await Promise.all([
     import('../shared/serve/scan/scan.ts'),

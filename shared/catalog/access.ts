@@ -23,15 +23,19 @@ export const sharesSchema = z
   .default({})
   .describe('By share: the views that it offers over Delta Sharing, and to whom');
 
+export const storedRuleSchema = z.object({
+  view: z.string(),
+  column: z.string(),
+  bridge: z.string(),
+  userColumn: z.string(),
+  valueColumn: z.string(),
+});
+
 /** A user sees the rows of `view` whose `column` has a value that the bridge pairs with that user. */
-export interface RowRule {
-  view: string;
-  column: string;
-  bridge: string;
-  userColumn: string;
-  valueColumn: string;
-  locate: Locate;
-}
+export type StoredRule = z.output<typeof storedRuleSchema>;
+
+/** A rule, and where the project states it. */
+export type RowRule = StoredRule & { locate: Locate };
 
 /** One pipeline's part of a share. Delta Sharing calls it a schema. */
 export interface SharedSchema {
@@ -69,11 +73,23 @@ export function sharedSchemas({ pipelines }: Pick<Project, 'pipelines'>): Shared
   );
 }
 
+const grantsKey = (rule: StoredRule): string =>
+  [rule.bridge, rule.userColumn, rule.valueColumn].join().toLowerCase();
+const ruleKey = (rule: StoredRule): string => [rule.view, rule.column.toLowerCase(), grantsKey(rule)].join();
+
 /** Whether two rules let each user see the same values. */
-export function sameGrants(a: RowRule, b: RowRule | undefined): boolean {
-  const grants = (rule?: RowRule): string =>
-    [rule?.bridge, rule?.userColumn, rule?.valueColumn].join().toLowerCase();
-  return grants(a) === grants(b);
+export function sameGrants(a: StoredRule, b: StoredRule | undefined): boolean {
+  return b !== undefined && grantsKey(a) === grantsKey(b);
+}
+
+/** Each rule once, as a release records it. */
+export function distinctRules(rules: StoredRule[]): StoredRule[] {
+  return [...new Map(rules.map((rule) => [ruleKey(rule), storedRuleSchema.parse(rule)])).values()];
+}
+
+export function sameRules(a: StoredRule[], b: StoredRule[]): boolean {
+  const keys = (rules: StoredRule[]): string => [...new Set(rules.map(ruleKey))].sort().join('\n');
+  return keys(a) === keys(b);
 }
 
 /** Checked on loading, not on binding: serving binds nothing, and a misspelt name would leave a view open. */

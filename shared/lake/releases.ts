@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { concurrencyLimit } from '../base/concurrency.ts';
+import { storedRuleSchema } from '../catalog/access.ts';
 import { encodeJson } from '../storage/store.ts';
 import { type Lake, readRecord } from './lake.ts';
 import { pinsSchema } from './table-state.ts';
@@ -26,6 +27,8 @@ const releaseSchema = z.object({
       upstream: z.record(z.string(), z.object({ rows: z.string(), origin: z.string() })),
     })
     .optional(),
+  /** The row rules that it was made under, and those of the releases that it read. Format 1 has none. */
+  access: z.array(storedRuleSchema).optional(),
   /** On a rollback: the release that it repeats. It stays current while the origin stays the same. */
   restores: z.number().optional(),
 });

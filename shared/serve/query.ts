@@ -29,8 +29,12 @@ export async function streamQuery(
     const reader = new Reader(workspace, release);
     const tables: Record<string, Relation> = {};
     for (const { name } of parsed.tables) {
-      const { columns, snapshot, restriction } = await resolveForViewer(viewerOf(asUser, name), reader, name);
-      const where = restriction && filterSql(restriction);
+      const { columns, snapshot, restrictions } = await resolveForViewer(
+        viewerOf(asUser, name),
+        reader,
+        name,
+      );
+      const where = restrictions.map(filterSql).join(' AND ') || undefined;
       tables[name] = { ...relationOf(name, { columns, files: snapshot?.files ?? [] }), where };
     }
     await engine.stream({ sql: parsed.sql, tables, asOf: dateIn('UTC', workspace.lake.clock()) }, take);

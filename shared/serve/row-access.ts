@@ -1,17 +1,17 @@
-import { type Column, findColumn } from '../base/columns.ts';
 import { UsageError } from '../base/errors.ts';
-import { type RowRule, rowRules, sameGrants } from '../catalog/access.ts';
+import { distinctRules, rowRules, sameGrants } from '../catalog/access.ts';
 import { isView } from '../catalog/table-name.ts';
+import { rulesOfRelease } from '../lake/release-access.ts';
 import { currentRelease, type Release } from '../lake/releases.ts';
 import { stateOf } from '../lake/table-state.ts';
 import { ForbiddenError, type Viewer } from './caller.ts';
+import { grantsOf, ruleColumn } from './grants.ts';
 import type { Reader, ResolvedTable } from './reader.ts';
 import { type Filter, filterOn } from './scan/filter.ts';
-import { cellOf, valuesOf } from './scan/values.ts';
 
 export interface PermittedTable extends ResolvedTable {
-  /** For a secured view: the only rows that may be served. */
-  restriction?: Filter;
+  /** A row may be served only if it passes them all. There are none unless the view is secured. */
+  restrictions: Filter[];
 }
 
 /** The viewer of someone who holds the lake, and may ask what a user would get from a table. */
@@ -21,60 +21,35 @@ export function viewerOf(asUser: string | undefined, table: string): Viewer {
   return { kind: 'user', name: asUser };
 }
 
-/** Finds a table for a viewer. Every path that serves rows comes through here, and what is in doubt is refused. */
+/**
+ * Finds a table for a viewer. Every path that serves rows comes through here, and what is in doubt is refused.
+ * Both today's rules and those of the release hold, so dropping a rule opens no rows that were released under it.
+ */
 export async function resolveForViewer(
   viewer: Viewer,
   reader: Reader,
   table: string,
 ): Promise<PermittedTable> {
   const found = await reader.find(table);
-  const rules = rowRules(reader.workspace.project);
-  if (viewer.kind === 'owner' || rules.length === 0) return found;
+  if (viewer.kind === 'owner') return { ...found, restrictions: [] };
+  const { project, lake } = reader.workspace;
+  const rules = distinctRules([...rowRules(project), ...(await rulesOfRelease(lake, found.release))]);
 
-  const rule = rules.find(({ view }) => view === table);
-  const others = rules.filter((other) => !sameGrants(other, rule));
+  const own = rules.filter(({ view }) => view === table);
+  const others = rules.filter((other) => !own.some((rule) => sameGrants(other, rule)));
   const upstream = others.length > 0 ? await upstreamOf(reader, table, found.release) : undefined;
   const evaded = others.find(({ view }) => upstream?.has(view));
   if (evaded) throw new ForbiddenError(`${table} was built on ${evaded.view}, and lacks its row security.`);
 
-  if (!rule) return found;
-  if (viewer.kind !== 'user')
-    throw new ForbiddenError(
-      `${table} has row security, so only a signed-in user can read it. A function key names no user: turn on sign-in, or read it with millrace query.`,
-    );
-  const column = columnIn(table, found.columns, rule.column);
-  return {
-    ...found,
-    restriction: filterOn(column, await grantsOf(viewer.name, rule, reader), 'ignore-case'),
-  };
-}
-
-/** The bridge is read as it stands, never through a release, so that a rollback restores no access. */
-async function grantsOf(user: string, rule: RowRule, { workspace: { lake } }: Reader): Promise<string[]> {
-  const bridge = await lake.table(rule.bridge).latest();
-  if (!bridge || user === '') return [];
-  const filters = [filterOn(columnIn(rule.bridge, bridge.columns, rule.userColumn), [user], 'ignore-case')];
-  // An SCD2 table keeps the grants that were taken back.
-  const isCurrent = findColumn(bridge.columns, '_is_current');
-  if (isCurrent) filters.push(filterOn(isCurrent, ['true']));
-
-  const column = columnIn(rule.bridge, bridge.columns, rule.valueColumn);
-  const { scan } = await import('./scan/scan.ts');
-  const granted = new Set<string>();
-  for await (const batch of scan(lake.store, bridge, { columns: [column], filters })) {
-    const valueAt = valuesOf(batch.data.children[0], column.type);
-    for (let row = 0; row < batch.numRows; row++) {
-      const cell = cellOf(valueAt(row), column.type);
-      if (cell !== null) granted.add(cell);
-    }
+  const restrictions: Filter[] = [];
+  for (const rule of own) {
+    if (viewer.kind !== 'user')
+      throw new ForbiddenError(`${table} has row security, so only a signed-in user can read it.`);
+    const column = ruleColumn(table, found.columns, rule.column);
+    for (const granted of await grantsOf(viewer.name, rule, reader))
+      restrictions.push(filterOn(column, granted, 'ignore-case'));
   }
-  return [...granted];
-}
-
-function columnIn(table: string, columns: Column[], name: string): Column {
-  const column = findColumn(columns, name);
-  if (column) return column;
-  throw new ForbiddenError(`Row security needs the column ${name}, which this version of ${table} lacks.`);
+  return { ...found, restrictions };
 }
 
 /**

@@ -49,16 +49,16 @@ export async function rowsReply(
   filterable = (columns: Column[]): Column[] => columns,
 ): Promise<Response> {
   const reader = new Reader(workspace, query.release ?? 'current');
-  const { columns, snapshot, release, restriction } = await resolveForViewer(caller.viewer, reader, table);
+  const { columns, snapshot, release, restrictions } = await resolveForViewer(caller.viewer, reader, table);
   const wanted = Array.from(where, ([name, texts]): [string, (string | null)[]] => [
     name,
     texts.map((text) => text || null),
   ]);
-  const filters = [...filtersFor(filterable(columns), wanted), ...(restriction ? [restriction] : [])];
+  const filters = [...filtersFor(filterable(columns), wanted), ...restrictions];
 
   const headers = new Headers(release && { 'millrace-release': String(release.number) });
   // A user's rows change with the bridge, whatever the release, and are nobody else's to be shown.
-  if (release && !restriction) {
+  if (release && restrictions.length === 0) {
     const etag = `"${release.number}-${fingerprint([snapshot?.id, release.createdAt, query, wanted])}"`;
     headers.set('etag', etag);
     headers.set('cache-control', 'private, no-cache');

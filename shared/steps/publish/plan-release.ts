@@ -14,6 +14,7 @@ import {
   type Plan,
   planTable,
 } from '../table-build/staleness.ts';
+import { hasAccessChanged, rememberEarlierRules } from './access.ts';
 import { hasSameOrigin, originOf, originStamp } from './origin.ts';
 import { tablesOf } from './tables-of.ts';
 
@@ -38,6 +39,7 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
 
   // Read before the views are, so that a release made meanwhile takes this one's number.
   const current = await currentRelease(lake, run.pipeline);
+  await rememberEarlierRules(context, current);
   if (current?.restores !== undefined && !stop) {
     if (hasSameOrigin(current, await originOf(context))) {
       return only(
@@ -103,6 +105,7 @@ async function whyDue(
         : await descendsFrom(context.lake, table, snapshot, released));
     if (!isKept) return `${table} was rebuilt`;
   }
+  if (await hasAccessChanged(context, current)) return 'its row rules changed';
   return stale.length > 0 || (await checksAreDue(context, context.releaseChecks, current.checked))
     ? 'checks are due'
     : undefined;

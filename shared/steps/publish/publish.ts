@@ -16,6 +16,7 @@ import { failureMessage, prepare } from '../table-build/prepare.ts';
 import { attemptFingerprint } from '../table-build/refresh-table.ts';
 import { checkStamp, type Plan } from '../table-build/staleness.ts';
 import { stepContext } from '../table-build/step-context.ts';
+import { accessOf } from './access.ts';
 import { originOf } from './origin.ts';
 import { planRelease, type ReleasePlan } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
@@ -145,6 +146,7 @@ async function commitAll(
     inputs: await inputs.pins(foreign),
     checked: await checkStamp(context, context.releaseChecks),
     ...(await originOf(context)),
+    access: await accessOf(context),
   });
   return isCreated
     ? [

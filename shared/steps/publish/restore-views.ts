@@ -1,3 +1,4 @@
+import { rowRules } from '../../catalog/access.ts';
 import { isView } from '../../catalog/table-name.ts';
 import { tableOwners } from '../../catalog/table-owners.ts';
 import type { Lake } from '../../lake/lake.ts';
@@ -19,10 +20,13 @@ import type { Workspace } from '../../workspace.ts';
  */
 export async function restoreViews({ lake, project }: Workspace, release: Release): Promise<string[]> {
   const owners = tableOwners(project);
+  const rules = [...rowRules(project), ...(release.access ?? [])];
   const restored: string[] = [];
   for (const table of Object.keys(release.tables).filter(isView)) {
     // A view that has moved follows the releases of its new pipeline.
     if ((owners.get(table)?.pipeline ?? release.pipeline) !== release.pipeline) continue;
+    // Power BI takes its grants from a bridge's own table, and a rollback restores no access.
+    if (release.restores !== undefined && rules.some(({ bridge }) => bridge === table)) continue;
     if (await restoreView(lake, release, table)) restored.push(table);
   }
   return restored;

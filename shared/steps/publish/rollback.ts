@@ -1,8 +1,10 @@
 import { WorkError } from '../../base/errors.ts';
+import { distinctRules, rowRules } from '../../catalog/access.ts';
 import { findPipeline, type Pipeline } from '../../catalog/project.ts';
 import { layerOf } from '../../catalog/table-name.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { pinnedIfKept } from '../../lake/pinned.ts';
+import { recordEarlierRules, rulesOfRelease } from '../../lake/release-access.ts';
 import { createRelease, currentRelease, type Release, releasesBefore } from '../../lake/releases.ts';
 import { newRun } from '../../lake/run.ts';
 import { dataIdentity } from '../../lake/table-state.ts';
@@ -35,6 +37,8 @@ export async function rollBack(workspace: Workspace, name: string): Promise<Roll
 
 async function repeatPrevious(lake: Lake, pipeline: Pipeline, current: Release): Promise<Release> {
   const previous = await previousRelease(lake, current);
+  const rules = distinctRules(rowRules({ pipelines: [pipeline] }));
+  await recordEarlierRules(lake, current, rules);
   await requireTables(lake, previous);
   // A view that is newer than the previous release was not in it, and must be emptied.
   const absent = Object.fromEntries(Object.keys(current.tables).map((table) => [table, null]));
@@ -49,6 +53,7 @@ async function repeatPrevious(lake: Lake, pipeline: Pipeline, current: Release):
     // Publish holds while the data and definitions stay those of the release that was rejected.
     origin: current.origin,
     origins: current.origins,
+    access: distinctRules([...(await rulesOfRelease(lake, previous)), ...rules]),
     restores: previous.restores ?? previous.number,
   };
   // The commit point.

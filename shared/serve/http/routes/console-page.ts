@@ -37,7 +37,7 @@ export const consoleForReaders = [
         new Reader(workspace),
         tableName('views', params.view),
       );
-      const rows = found.restriction ? undefined : rowCount(found.snapshot?.files ?? []);
+      const rows = found.restrictions.length > 0 ? undefined : rowCount(found.snapshot?.files ?? []);
       return Response.json({
         columns: found.columns,
         release: found.release?.number,
