@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../../shared/base/errors.ts';
 import { type Export, exportProject } from '../../shared/serve/export/export-project.ts';
+import { platformFile } from '../../shared/serve/export/platform-file.ts';
 import type { Warehouse } from '../../shared/serve/export/t-sql.ts';
 import { EXPORT_MARK } from '../../shared/serve/export/tmdl.ts';
 import { lakeAddress, lakeOf } from '../../shared/storage/lake-address.ts';
@@ -36,6 +37,7 @@ function warehouseOf(options: Options): Warehouse {
 
 function save({ script, models }: Export, out: string, scriptName: string): void {
   const placed = models.map(({ pipeline, files }) => ({
+    pipeline,
     dir: join(out, `${pipeline}.SemanticModel`),
     files,
   }));
@@ -46,11 +48,13 @@ function save({ script, models }: Export, out: string, scriptName: string): void
   }
   write(join(out, scriptName), script);
   print(`Wrote ${join(out, scriptName)}`);
-  for (const { dir, files } of placed) {
+  for (const { pipeline, dir, files } of placed) {
     // A file left from a deleted view would still be part of the model.
     rmSync(join(dir, 'definition'), { recursive: true, force: true });
     for (const [path, text] of Object.entries(files)) write(join(dir, 'definition', path), text);
     write(join(dir, 'definition.pbism'), `${JSON.stringify({ version: '4.0', settings: {} }, null, 2)}\n`);
+    // Fabric knows a model by the id in this file, which it may have changed since.
+    if (!existsSync(join(dir, '.platform'))) write(join(dir, '.platform'), platformFile(pipeline));
     print(`Wrote ${dir}`);
   }
 }

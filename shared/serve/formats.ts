@@ -21,7 +21,7 @@ export const json: TextFormat = {
   end: (count) => (count > 0 ? '\n]\n' : ']\n'),
 };
 
-/** A null is an empty cell and an empty string is `""`. */
+/** A null is an empty cell and an empty string is `""`. So is a null alone in its row, since readers skip blank lines. */
 export const csv: TextFormat = {
   start: (columns) => `${columns.map(({ name }) => csvText(name)).join(',')}\n`,
   row(columns, cells) {
@@ -29,7 +29,7 @@ export const csv: TextFormat = {
       const cell = cells[at] ?? null;
       return cell !== null && type === 'string' ? csvText(cell) : cell;
     });
-    return `${written.join(',')}\n`;
+    return `${written.join(',') || '""'}\n`;
   },
   end: () => '',
 };
@@ -37,14 +37,8 @@ export const csv: TextFormat = {
 function csvText(text: string): string {
   // A spreadsheet would run this as a formula. The apostrophe keeps it text; a plain number needs none.
   const isFormula = /^(\s*[=+\-@]|[\t\r])/.test(text) && !/^[+-]?\d[\d.,]*$/.test(text);
-  const safe = isFormula ? `'${text}` : text;
+  // Where the separator is a semicolon or a tab, the quotes around a later cell count for nothing, and it splits.
+  const guarded = text.replace(/[;\t\r\n](?=[ "]*[=+\-@])(?! *[+-]?\d[\d.]*(?:[;\t\r\n]|$))/g, "$&'");
+  const safe = isFormula ? `'${guarded}` : guarded;
   return safe === '' || /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-}
-
-export function formatRows(format: TextFormat, columns: Column[], rows: Cell[][]): string {
-  return (
-    format.start(columns) +
-    rows.map((cells, index) => format.row(columns, cells, index)).join('') +
-    format.end(rows.length)
-  );
 }

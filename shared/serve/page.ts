@@ -3,12 +3,14 @@ import { Compression, Table, WriterPropertiesBuilder, writeParquet } from 'parqu
 import type { Column } from '../base/columns.ts';
 import type { Snapshot } from '../delta/table.ts';
 import type { Store } from '../storage/store.ts';
-import { csv, formatRows, json } from './formats.ts';
-import { batchOf, cellsOf, tableOf, take } from './scan/arrow.ts';
+import { csv, json, type TextFormat } from './formats.ts';
+import { cellsOf, tableOf } from './scan/arrow.ts';
 import { type Scan, scan } from './scan/scan.ts';
 
 /** A reply is held in memory several times over, so a page of wide rows ends early. */
 const MOST_PAGE_BYTES = 32 * 2 ** 20;
+
+const ROWS_AT_ONCE = 256;
 
 export interface Page {
   columns: Column[];
@@ -21,50 +23,39 @@ export interface Page {
 export async function readPage(
   store: Store,
   snapshot: Snapshot | undefined,
-  wanted: Required<Scan>,
+  wanted: Required<Omit<Scan, 'mostBytes'>>,
 ): Promise<Page> {
-  const { columns, offset, limit } = wanted;
+  const { columns, offset } = wanted;
   const batches: RecordBatch[] = [];
-  // Roughly what a row takes as JSON, less its text.
-  const overhead = columns.reduce((sum, { name }) => sum + name.length + 16, 0);
-  let [count, bytes] = [0, 0];
-  for await (const batch of scan(store, snapshot, { ...wanted, limit: limit + 1 })) {
-    const { children } = batch.data;
-    const texts = children.filter((_, at) => columns[at]?.type === 'string').map((data) => data.valueOffsets);
-    const rows: number[] = [];
-    for (let row = 0; row < batch.numRows && count < limit && bytes < MOST_PAGE_BYTES; row++, count++) {
-      bytes += texts.reduce((sum, ends) => sum + ends[row + 1] - ends[row], overhead);
-      rows.push(row);
-    }
-    if (rows.length < batch.numRows) {
-      if (rows.length > 0)
-        batches.push(
-          batchOf(
-            columns,
-            children.map((data) => take(data, rows)),
-          ),
-        );
-      return { columns, batches, next: offset + count };
-    }
-    batches.push(batch);
-  }
-  return { columns, batches, next: undefined };
+  const scanning = scan(store, snapshot, { ...wanted, mostBytes: MOST_PAGE_BYTES });
+  let step = await scanning.next();
+  for (; !step.done; step = await scanning.next()) batches.push(step.value);
+  const count = batches.reduce((sum, { numRows }) => sum + numRows, 0);
+  return { columns, batches, next: step.value ? offset + count : undefined };
 }
 
 export function encodePage(
   { columns, batches }: Page,
   format: 'json' | 'csv' | 'arrow' | 'parquet',
-): string | Uint8Array {
-  if (format === 'json' || format === 'csv')
-    return formatRows(
-      { json, csv }[format],
-      columns,
-      batches.flatMap((batch) => cellsOf(columns, batch)),
-    );
+): Uint8Array {
+  if (format === 'json' || format === 'csv') return encodeText({ json, csv }[format], columns, batches);
   const stream = tableToIPC(tableOf(columns, batches), 'stream');
   if (format === 'arrow') return stream;
   return writeParquet(
     Table.fromIPCStream(stream),
     new WriterPropertiesBuilder().setCompression(Compression.SNAPPY).build(),
   );
+}
+
+/** A few rows at a time, since as strings they take several times the room. */
+function encodeText(format: TextFormat, columns: Column[], batches: RecordBatch[]): Uint8Array {
+  const parts = [Buffer.from(format.start(columns))];
+  let count = 0;
+  for (const batch of batches) {
+    for (let from = 0; from < batch.numRows; from += ROWS_AT_ONCE) {
+      const rows = cellsOf(columns, batch.slice(from, from + ROWS_AT_ONCE));
+      parts.push(Buffer.from(rows.map((cells) => format.row(columns, cells, count++)).join('')));
+    }
+  }
+  return Buffer.concat([...parts, Buffer.from(format.end(count))]);
 }

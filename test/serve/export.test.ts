@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { millrace } from '../support/cli.ts';
@@ -126,4 +126,19 @@ test("a second export drops a deleted view, and never replaces someone else's mo
   project.write({ '/export/main.SemanticModel/definition/model.tmdl': 'model Mine' });
   expect((await project.cli('export')).stderr).toContain('was not written by export');
   expect(tmdl(project, 'model')).toBe('model Mine');
+});
+
+test('a model has the file by which Fabric knows it, and keeps the id that Fabric gave it', async () => {
+  const project = new TestProject({ 'views/v.sql': 'SELECT 1 AS n' });
+  await project.cli('export');
+  expect(JSON.parse(read(project, 'main.SemanticModel/.platform'))).toMatchObject({
+    metadata: { type: 'SemanticModel', displayName: 'main' },
+    config: {
+      version: '2.0',
+      logicalId: expect.stringMatching(/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/),
+    },
+  });
+  writeFileSync(join(project.dir, 'export/main.SemanticModel/.platform'), 'from Fabric');
+  await project.cli('export');
+  expect(read(project, 'main.SemanticModel/.platform')).toBe('from Fabric');
 });

@@ -1,5 +1,6 @@
 import { parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
+import { problemSchema } from '../../shared/serve/http/problem.ts';
 import { issueToken, revokeToken } from '../../shared/serve/sharing/tokens.ts';
 import { client, signedOut } from '../support/http.ts';
 import { TestProject } from '../support/project.ts';
@@ -32,6 +33,22 @@ async function shared(options = {}) {
       .map((line) => JSON.parse(line));
   return { project, time, open, as, issue, token, bearer, query };
 }
+
+test('a client that can read only the delta format is told what to ask for', async () => {
+  const { open, bearer } = await shared();
+  const ask = (formats) =>
+    open(`sharing/${SALES}/query`, {
+      method: 'POST',
+      headers: {
+        authorization: `Bearer ${bearer}`,
+        'delta-sharing-capabilities': `responseformat=${formats};readerfeatures=deletionvectors`,
+      },
+    });
+  expect((await ask('delta,parquet')).status).toBe(200);
+  const refusal = await (await ask('delta')).json();
+  expect(refusal).toMatchObject({ status: 400, message: expect.stringContaining('use_delta_format') });
+  expect(problemSchema.strict().parse(refusal)).toEqual(refusal);
+});
 
 onEveryStore((emptyStore) => {
   test("a query's links give the release's rows, whole or by range, to whoever holds them", async () => {

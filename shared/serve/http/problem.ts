@@ -10,6 +10,8 @@ export const problemSchema = z.object({
   title: z.string(),
   status: z.int(),
   detail: z.string().describe('The cause, for a person to read'),
+  errorCode: z.string().optional().describe('For Delta Sharing clients: the status'),
+  message: z.string().optional().describe('For Delta Sharing clients: the detail'),
 });
 
 export class TooLargeError extends UsageError {}

@@ -40,11 +40,23 @@ export async function readRequest(
   }
   const query = validateInput(route.query ?? z.strictObject({}), Object.fromEntries(given));
 
-  const bytes = new Uint8Array(await request.arrayBuffer());
-  const most = route.mostUploadBytes ?? MOST_JSON_BYTES;
-  if (bytes.length > most) throw new TooLargeError(`The body may have at most ${grouped(most)} bytes.`);
+  const bytes = await readBody(request, route.mostUploadBytes ?? MOST_JSON_BYTES);
   const body = route.body && validateInput(route.body, parseJson(bytes));
   return { url, method: request.method, headers: request.headers, query, where, body, bytes };
+}
+
+/** Refuses a body by its declared length, or else as soon as too much of it has come. */
+async function readBody({ body, headers }: Request, most: number): Promise<Uint8Array> {
+  const tooLarge = (): Error => new TooLargeError(`The body may have at most ${grouped(most)} bytes.`);
+  if (Number(headers.get('content-length')) > most) throw tooLarge();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    size += chunk.length;
+    if (size > most) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
 }
 
 function parseJson(bytes: Uint8Array): unknown {

@@ -52,6 +52,21 @@ export function nulls(type: ColumnType, length: number): arrow.Data {
   return assemble(arrowType(type), new Array(length).fill(undefined), undefined);
 }
 
+/** A column of text, from each value's UTF-8. */
+export function textData(values: (Uint8Array | null)[]): arrow.Data {
+  const valueOffsets = new Int32Array(values.length + 1);
+  for (const [at, value] of values.entries())
+    valueOffsets[at + 1] = (valueOffsets[at] ?? 0) + (value?.length ?? 0);
+  return arrow.makeData({
+    type: new arrow.Utf8(),
+    length: values.length,
+    nullCount: -1,
+    nullBitmap: arrow.util.packBools(values.map((value) => value !== null)),
+    data: Buffer.concat(values.filter((value) => value !== null)),
+    valueOffsets,
+  });
+}
+
 /** Copies some rows of a column. A slice would carry the bytes of the others along into a reply. */
 export function take(data: arrow.Data, rows: readonly number[]): arrow.Data {
   return assemble(

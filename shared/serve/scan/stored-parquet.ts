@@ -1,15 +1,19 @@
 import { type Data, tableFromIPC } from 'apache-arrow';
-import { type ColumnMetaData, parquetMetadata, type RowGroup } from 'hyparquet';
+import { type ColumnMetaData, parquetMetadata, type RowGroup, type SchemaElement } from 'hyparquet';
 import { ParquetFile } from 'parquet-wasm';
 import { type Column, decimalOf, sameName } from '../../base/columns.ts';
 import { StorageError, WorkError } from '../../base/errors.ts';
 import type { ColumnStats } from '../../delta/data-file.ts';
 import type { Store } from '../../storage/store.ts';
 import { arrowType, nulls } from './arrow.ts';
+import { hasReadablePages, spanOf, textPages } from './text-pages.ts';
 import { cellOf, type Value } from './values.ts';
 
 /** Holds most footers, and the whole of a small file. */
 const TAIL_BYTES = 2 ** 16;
+
+/** The most that is fetched at once, but for one larger page. */
+const FETCH_BYTES = 8 * 2 ** 20;
 
 const unchanged = <T>(value: T): T => value;
 const parsers = { dateFromDays: unchanged, timestampFromMicroseconds: unchanged };
@@ -19,17 +23,33 @@ interface Piece {
   bytes: Uint8Array;
 }
 
+/** Some columns of a row group, ready to be decoded. One that the file lacks is all null. */
+export interface FetchedColumns {
+  columns: Column[];
+  /** A run of rows. */
+  read(columns: Column[], offset: number, limit: number): Promise<Data[]>;
+  /** Visits some rows' text while `visit` gives true. Gives false, and visits none, for a column that is not text in pages. */
+  eachText(
+    column: Column,
+    rows: readonly number[],
+    visit: (bytes: Uint8Array | null, at: number) => boolean,
+  ): Promise<boolean>;
+}
+
 /** A Parquet file in the lake, of which only the footer and the column chunks that are asked for are fetched. */
 export class StoredParquet {
   /** hyparquet reads the footer, since parquet-wasm does not show statistics. */
   readonly rowGroups: RowGroup[];
+  private readonly schema: SchemaElement[];
 
   private constructor(
     private readonly fetch: (start: number, end: number) => Promise<Piece>,
     private readonly path: string,
     private readonly tail: Piece,
   ) {
-    this.rowGroups = parquetMetadata(new Uint8Array(tail.bytes).buffer, { parsers }).row_groups;
+    const footer = parquetMetadata(new Uint8Array(tail.bytes).buffer, { parsers });
+    this.rowGroups = footer.row_groups;
+    this.schema = footer.schema;
   }
 
   static async open(store: Store, path: string, size: number): Promise<StoredParquet> {
@@ -58,11 +78,71 @@ export class StoredParquet {
     };
   }
 
-  /** A run of a row group's rows. A column that the table gained after this file was written is all null. */
-  async read(group: RowGroup, columns: Column[], offset: number, limit: number): Promise<Data[]> {
-    const chunks = [...new Set(columns.flatMap(({ name }) => chunkOf(group, name) ?? []))];
+  /** Fetches a few columns at a time. A chunk that is larger than a fetch is left until it is read. */
+  async *fetchColumns(group: RowGroup, wanted: Column[]): AsyncGenerator<FetchedColumns> {
+    const sizeOf = ({ name }: Column): number => Number(chunkOf(group, name)?.total_compressed_size ?? 0);
+    for (const waiting = [...new Set(wanted)]; waiting.length > 0; ) {
+      let size = 0;
+      const over = waiting.findIndex((column) => {
+        size += sizeOf(column);
+        return size > FETCH_BYTES;
+      });
+      const columns = waiting.splice(0, over < 0 ? waiting.length : Math.max(1, over));
+      const pieces = await this.fetchChunks(over === 0 ? [] : chunksOf(group, columns), [this.tail]);
+      yield {
+        columns,
+        read: (some, offset, limit) => this.read(group, some, pieces, offset, limit),
+        eachText: async (column, rows, visit) => {
+          const chunk = chunkOf(group, column.name);
+          if (column.type !== 'string' || !chunk || !hasReadablePages(chunk)) return false;
+          let at = 0;
+          for await (const { firstRow, values } of textPages(
+            chunk,
+            this.schema,
+            this.window(chunk, pieces),
+            rows[0] ?? 0,
+          )) {
+            for (; (rows[at] ?? Infinity) < firstRow + values.length; at++)
+              if (!visit(values[(rows[at] as number) - firstRow] ?? null, at)) return true;
+            if (at === rows.length) return true;
+          }
+          throw new WorkError(`The data file ${this.path} is damaged.`);
+        },
+      };
+    }
+  }
+
+  /** Adds to `held` the chunks that it lacks. */
+  private async fetchChunks(chunks: ColumnMetaData[], held: Piece[]): Promise<Piece[]> {
+    const missing = joined(chunks.map(spanOf).filter(([start, end]) => !bytesIn(held, start, end)));
+    return [...held, ...(await Promise.all(missing.map(([start, end]) => this.fetch(start, end))))];
+  }
+
+  /** Gives parts of a chunk, fetching ahead, and holding only the last fetch. */
+  private window(
+    chunk: ColumnMetaData,
+    pieces: Piece[],
+  ): (start: number, end: number) => Promise<Uint8Array> {
+    let last: Piece[] = [];
+    return async (start, end) => {
+      const held = bytesIn([...pieces, ...last], start, end);
+      if (held) return held;
+      const piece = await this.fetch(start, Math.max(end, Math.min(start + FETCH_BYTES, spanOf(chunk)[1])));
+      last = [piece];
+      return piece.bytes.subarray(0, end - start);
+    };
+  }
+
+  private async read(
+    group: RowGroup,
+    columns: Column[],
+    held: Piece[],
+    offset: number,
+    limit: number,
+  ): Promise<Data[]> {
+    const chunks = chunksOf(group, columns);
     if (chunks.length === 0) return columns.map(({ type }) => nulls(type, limit));
-    const file = await ParquetFile.fromFile(await this.blobWith(chunks));
+    const file = await ParquetFile.fromFile(this.blobOf(await this.fetchChunks(chunks, held)));
     const names = chunks.flatMap((chunk) => chunk.path_in_schema);
     const rowGroups = [this.rowGroups.indexOf(group)];
     const decoded = await file
@@ -81,13 +161,7 @@ export class StoredParquet {
   }
 
   /** What parquet-wasm needs of a Blob. The bytes are fetched beforehand, since it cannot pass a failure on. */
-  private async blobWith(chunks: ColumnMetaData[]): Promise<Blob> {
-    const spans = chunks.map((chunk): [number, number] => {
-      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-      return [start, start + Number(chunk.total_compressed_size)];
-    });
-    const wanted = joined(spans).filter(([start]) => start < this.tail.start);
-    const pieces = [this.tail, ...(await Promise.all(wanted.map(([start, end]) => this.fetch(start, end))))];
+  private blobOf(pieces: Piece[]): Blob {
     const slice = (start: number, end: number): Pick<Blob, 'arrayBuffer'> => {
       // It may read across the gap between two chunks, but looks at nothing there.
       const copy = new Uint8Array(end - start);
@@ -104,6 +178,15 @@ export class StoredParquet {
 
 function chunkOf({ columns }: RowGroup, name: string): ColumnMetaData | undefined {
   return columns.find(({ meta_data }) => sameName(meta_data?.path_in_schema[0] ?? '', name))?.meta_data;
+}
+
+function chunksOf(group: RowGroup, columns: Column[]): ColumnMetaData[] {
+  return [...new Set(columns.flatMap(({ name }) => chunkOf(group, name) ?? []))];
+}
+
+function bytesIn(pieces: Piece[], start: number, end: number): Uint8Array | undefined {
+  const piece = pieces.find((each) => each.start <= start && end <= each.start + each.bytes.length);
+  return piece?.bytes.subarray(start - piece.start, end - piece.start);
 }
 
 /** Spans that touch become one, and so one request. */

@@ -46,8 +46,13 @@ export function cellOf(value: Value | null, type: ColumnType): Cell {
 export function parseValue(text: string, type: ColumnType): Value | undefined {
   if (type === 'string') return text;
   if (type === 'boolean') return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined;
-  if (type === 'double')
-    return /^(-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|-?Infinity|NaN)$/i.test(text) ? Number(text) : undefined;
+  if (type === 'double') {
+    // Number() knows only the spelling `Infinity`, and takes any other for NaN.
+    if (/^-?inf(inity)?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
+    if (/^nan$/i.test(text)) return Number.NaN;
+    const isNumber = /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
+    return isNumber ? Number(text) : undefined;
+  }
   if (type === 'date' || type === 'timestamp') {
     const day = text.slice(0, 10);
     const days = Date.parse(day) / DAY_MS;

@@ -150,3 +150,43 @@ test('the OpenAPI document gives the parameters and bodies that the routes check
   const { schema } = paths['/pipelines/{pipeline}/runs'].post.requestBody.content['application/json'];
   expect(Object.keys(schema.properties)).toEqual(['step', 'full', 'asOf']);
 });
+
+test('a filter tells infinity from NaN, however it is spelt', async () => {
+  const { call } = await released({
+    'views/v.sql':
+      "SELECT id, CAST(f AS DOUBLE) AS f FROM (VALUES (1, 'nan'), (2, 'inf'), (3, '-inf'), (4, '-0.0')) t(id, f)",
+  });
+  for (const [text, id] of Object.entries({ nan: '1', infinity: '2', Infinity: '2', '-INF': '3', 0: '4' }))
+    expect(await columnOf(await call(`views/v?where.f=${text}`), 'id'), text).toEqual([id]);
+  expect((await call('views/v?where.f=1e999')).status).toBe(400);
+});
+
+test('CSV has no blank line, and no formula where a spreadsheet splits at semicolons', async () => {
+  const { call } = await released({
+    'views/one.sql': "SELECT unnest(['a', NULL, 'b', NULL]) AS s",
+    'views/notes.sql': `SELECT 1 AS id, unnest(['x;=1+1;y', 'x;"@A1', 'x' || chr(10) || '+A1', 'x;-5;a-b']) AS note`,
+  });
+  expect(await (await call('views/one?format=csv')).text()).toBe('s\na\n""\nb\n""\n');
+  expect(await columnOf(await call('views/notes?format=csv'), 'note')).toEqual([
+    "x;'=1+1;y",
+    `x;'"@A1`,
+    "x\n'+A1",
+    'x;-5;a-b',
+  ]);
+});
+
+test('a body is refused before all of it has come', async () => {
+  let sent = 0;
+  const body = new ReadableStream({
+    pull(stream) {
+      stream.enqueue(new Uint8Array(2 ** 18));
+      if (++sent === 400) stream.close();
+    },
+  });
+  const reply = await client(await salesProject())('pipelines/main/runs', {
+    method: 'POST',
+    body,
+    duplex: 'half',
+  });
+  expect([reply.status, sent < 10]).toEqual([413, true]);
+});

@@ -27,6 +27,16 @@ async function open({ workspace, headers, params }: Call<typeof TABLE>): Promise
   return { ...found, token, view, version: found.release?.number ?? 0 };
 }
 
+/** A client that asks for the `delta` format alone would misread the reply, and fail with no cause. */
+function requireParquetFormat(asked: Headers): void {
+  const formats = /responseformat=([^;]*)/i.exec(asked.get('delta-sharing-capabilities') ?? '')?.[1];
+  if (formats && !/parquet/i.test(formats)) {
+    throw new UsageError(
+      `Tables are shared in the parquet response format, not as ${formats}. In Python, leave out use_delta_format; in Spark, the option responseFormat.`,
+    );
+  }
+}
+
 function reply({ version }: Opened, lines: object[] = []): Response {
   return new Response(lines.map((line) => `${JSON.stringify(line)}\n`).join(''), {
     headers: {
@@ -75,6 +85,7 @@ const metadata = route({
   replies: { 200: { description: 'A protocol and a metaData line', mediaTypes: [NDJSON], headers } },
   async handle(call) {
     const table = await open(call);
+    requireParquetFormat(call.headers);
     return reply(table, described(table));
   },
 });
@@ -93,6 +104,7 @@ const files = route({
   },
   async handle(call) {
     const table = await open(call);
+    requireParquetFormat(call.headers);
     const { token, view, columns, snapshot, version } = table;
     if ((call.body.version ?? version) !== version) throw new UsageError(`${NO_HISTORY} That is ${version}.`);
     const lines = (snapshot?.files ?? []).map((file) => {
