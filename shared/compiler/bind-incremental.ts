@@ -5,14 +5,10 @@ import type { Query } from '../engine/engine.ts';
 import { partitionColumns } from '../engine/partition-key.ts';
 import { type BindContext, emptyScope } from './empty-scope.ts';
 import { placeIn } from './error-place.ts';
-import { provePartitions } from './partition-proof/prove-partitions.ts';
+import { provePartitions, type Verdict } from './partition-proof/prove-partitions.ts';
 
 /** Whether a job that has `incremental` may be computed by partition. */
-export type IncrementalProof =
-  /** `reliesOn`: the inputs whose own SQL the proof needed. */
-  | { kind: 'proved'; reliesOn: string[] }
-  /** `clause`: partitions may mix. `key`: they do not, but rows may land in another than `incremental` says. */
-  | { kind: 'clause' | 'key'; cause: Problem };
+export type IncrementalProof = (Verdict & { kind: 'proved' }) | { kind: 'clause' | 'key'; cause: Problem };
 
 type JobOwner = TableOwner & { kind: 'job' };
 

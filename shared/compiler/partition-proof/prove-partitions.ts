@@ -8,10 +8,10 @@ import { nested } from '../../base/quote.ts';
 import { aggregateNames } from '../../engine/duckdb/aggregate-names.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parseQuery } from '../../engine/duckdb/parser.ts';
-import type { Select, Statement } from '../../engine/duckdb/syntax.ts';
+import type { Expression, Select, Statement } from '../../engine/duckdb/syntax.ts';
 import { firstPositionIn } from '../../engine/duckdb/syntax-tree.ts';
 import type { Query } from '../../engine/engine.ts';
-import { QueryReader } from './query-reader.ts';
+import { QueryReader, type TableReader } from './query-reader.ts';
 import { aliased, CrossesPartitions, findTerm, type RowSet } from './row-set.ts';
 import { areEqual, cast, unknown } from './terms.ts';
 
@@ -27,18 +27,30 @@ export interface IncrementalQuery {
 export type Verdict =
   /** `reliesOn`: the inputs whose own SQL the proof needed. */
   | { kind: 'proved'; reliesOn: string[] }
-  /** `clause`: partitions may mix. `key`: they do not, but rows may land in another than `incremental` says. */
+  /** `key`: the query would do, but for another expression than `incremental` gives. `clause`: any other cause. */
   | { kind: 'clause' | 'key'; why: string; position?: number };
 
 type Definitions = Map<string, { query: Query; statement: Statement }>;
 
-export async function provePartitions(duckdb: DuckDb, job: IncrementalQuery): Promise<Verdict> {
+interface ParsedJob extends IncrementalQuery {
+  statement: Statement;
+  /** `incremental`, parsed. */
+  keys: Map<string, Expression[]>;
+  aggregates: Set<string>;
+}
+
+export async function provePartitions(duckdb: DuckDb, given: IncrementalQuery): Promise<Verdict> {
   const parse = async (sql: string): Promise<Statement> => (await parseQuery(duckdb, sql)).statement;
-  const keys = new Map<string, Statement>();
-  for (const [table, expressions] of Object.entries(job.incremental))
-    keys.set(table, await parse(`SELECT ${expressions.map(nested)}`));
-  const parsed = { statement: await parse(job.query.sql), keys, aggregates: await aggregateNames(duckdb) };
-  const alone = judge(job, parsed, new Map());
+  const keys = new Map<string, Expression[]>();
+  for (const [table, expressions] of Object.entries(given.incremental))
+    keys.set(table, ((await parse(`SELECT ${expressions.map(nested)}`)).node as Select).select_list);
+  const job = {
+    ...given,
+    statement: await parse(given.query.sql),
+    keys,
+    aggregates: await aggregateNames(duckdb),
+  };
+  const alone = judge(job, declaredTables(job, new Map()));
   if (alone.kind === 'proved') return alone;
 
   // A join on a day keeps to one month only if the input's month is known to be that of its day.
@@ -47,21 +59,35 @@ export async function provePartitions(duckdb: DuckDb, job: IncrementalQuery): Pr
     const query = await job.definitionOf(table);
     if (query) definitions.set(table, { query, statement: await parse(query.sql) });
   }
-  const helped = definitions.size > 0 ? judge(job, parsed, definitions) : alone;
-  return helped.kind === 'proved' ? helped : alone;
+  if (definitions.size > 0 && judge(job, declaredTables(job, definitions)).kind === 'proved')
+    return { kind: 'proved', reliesOn: [...definitions.keys()] };
+  return hasOtherKey(job) ? { kind: 'key', why: notByKey(job.partitionBy) } : alone;
 }
 
-function judge(
-  { query, partitionBy }: IncrementalQuery,
-  {
-    statement,
-    keys,
-    aggregates,
-  }: { statement: Statement; keys: Map<string, Statement>; aggregates: Set<string> },
+const notByKey = (columns: Column[]): string =>
+  `its column ${columns.map(({ name }) => name).join(' or ')} is not computed by the expression under incremental`;
+
+function judge({ query, statement, partitionBy, aggregates }: ParsedJob, tables: TableReader): Verdict {
+  try {
+    const rows = new QueryReader(aggregates, tables).read(statement);
+    const astray = partitionBy.filter(({ name, type }, at) => {
+      const [term, expected] = [findTerm(rows, [name]), rows.partition?.[at]];
+      return !term || !expected || !areEqual(cast(term, type), expected, rows.equalities);
+    });
+    return astray.length === 0 ? { kind: 'proved', reliesOn: [] } : { kind: 'clause', why: notByKey(astray) };
+  } catch (error) {
+    if (!(error instanceof CrossesPartitions)) throw error;
+    return { kind: 'clause', why: error.message, position: firstPositionIn(query.sql, error.node) };
+  }
+}
+
+/** The tables, each listed one with the partition that `incremental` gives its rows. */
+function declaredTables(
+  { query, keys, aggregates, partitionBy }: ParsedJob,
   definitions: Definitions,
-): Verdict {
+): TableReader {
   const unknownRows = (): RowSet => ({ columns: [], isOpen: true, equalities: [] });
-  const reader: QueryReader = new QueryReader(aggregates, (table, node) => {
+  return (table, node) => {
     const definition = definitions.get(table);
     const defined =
       definition &&
@@ -69,27 +95,36 @@ function judge(
         definition.statement,
       );
     const rows = storedRows(query, table, node, defined);
-    const expressions = (keys.get(table)?.node as Select | undefined)?.select_list;
-    const partition = expressions?.map((expression, at) => {
-      // A subquery in the key is not followed.
-      const term = new QueryReader(aggregates, unknownRows).expressions.term(expression, { rows });
-      return cast(term, partitionBy[at]?.type ?? '');
-    });
+    // A subquery in a key is not followed, and so equals nothing.
+    const { expressions } = new QueryReader(aggregates, unknownRows);
+    const partition = keys
+      .get(table)
+      ?.map((key, at) => cast(expressions.term(key, { rows }), partitionBy[at]?.type ?? ''));
     return { ...rows, partition };
-  });
+  };
+}
 
+/** Whether the proof would hold if the one listed input's key were what the query itself computes from it. */
+function hasOtherKey(job: ParsedJob): boolean {
+  const mentions: RowSet[] = [];
+  const unpartitioned: TableReader = (table, node) => {
+    const rows = storedRows(job.query, table, node);
+    if (job.keys.has(table)) mentions.push(rows);
+    return rows;
+  };
   try {
-    const rows = reader.read(statement);
-    const astray = partitionBy.find(({ name, type }, at) => {
-      const [term, expected] = [findTerm(rows, [name]), rows.partition?.[at]];
-      return !term || !expected || !areEqual(cast(term, type), expected, rows.equalities);
-    });
-    if (!astray) return { kind: 'proved', reliesOn: [...definitions.keys()] };
-    const why = `its column ${astray.name} is not computed by the expression under incremental`;
-    return { kind: rows.partition ? 'key' : 'clause', why };
+    const result = new QueryReader(job.aggregates, unpartitioned).read(job.statement);
+    const [input] = mentions;
+    if (!input || mentions.length > 1) return false;
+    const partition = job.partitionBy.map(({ name, type }) =>
+      cast(findTerm(result, [name]) ?? unknown(), type),
+    );
+    const tables: TableReader = (table, node) =>
+      job.keys.has(table) ? { ...input, partition } : storedRows(job.query, table, node);
+    return judge(job, tables).kind === 'proved';
   } catch (error) {
-    if (!(error instanceof CrossesPartitions)) throw error;
-    return { kind: 'clause', why: error.message, position: firstPositionIn(query.sql, error.node) };
+    if (error instanceof CrossesPartitions) return false;
+    throw error;
   }
 }
 
