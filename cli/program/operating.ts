@@ -12,6 +12,24 @@ export function addOperatingCommands(command: AddCommand): void {
     wholeNumber(Number.MAX_SAFE_INTEGER),
   );
 
+  command(
+    'erase <source>',
+    'remove rows for good, from raw files, every table, old versions and the audit',
+    () => import('../commands/erase.ts'),
+  )
+    .requiredOption(
+      '--where <column=value>',
+      'the rows to erase',
+      (condition: string, earlier: string[] = []) => [...earlier, condition],
+    )
+    .option('--dry-run', 'say what would be erased');
+
+  command(
+    'copy',
+    'make a consistent copy of the lake, or bring an earlier one up to date',
+    () => import('../commands/copy.ts'),
+  ).requiredOption('--to <dir|url>', 'a folder or a storage account');
+
   command('rollback <pipeline>', 'return to the previous release', () => import('../commands/rollback.ts'));
 
   command(

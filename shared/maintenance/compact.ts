@@ -12,6 +12,9 @@ import type { MaintenanceTask } from './task.ts';
 
 const COMMIT_ATTEMPTS = 10;
 
+/** A table property that changes when `erase` deletes every file which the table does not name. */
+export const PURGED = 'millrace.purged';
+
 /** Merges a table's small files. `owner` is the table itself, unless it is a companion. */
 export async function planCompaction(
   workspace: Workspace,
@@ -38,6 +41,7 @@ export async function planCompaction(
       const now = await latest();
       if (!now || !sameColumns(now.columns, planned.columns) || filesNotIn(remove, now.files).length > 0)
         break;
+      if (now.properties[PURGED] !== planned.properties[PURGED]) break;
       // No property is given, so the table's state stays as it is and nothing becomes stale.
       const { kind } = await lake.table(table).commit(now, {
         columns: now.columns,

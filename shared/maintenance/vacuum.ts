@@ -91,7 +91,8 @@ async function unusedSegments(
   );
 }
 
-function pathsOf(snapshot: Snapshot): string[] {
+/** The data files and ledger files that a version needs. */
+export function pathsOf(snapshot: Snapshot): string[] {
   const segments = stateOf(snapshot).ledger?.segments ?? [];
   return [...snapshot.files, ...segments].map(({ path }) => `${snapshot.root}/${path}`);
 }

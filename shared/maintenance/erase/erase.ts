@@ -1,0 +1,193 @@
+import { UsageError, WorkError } from '../../base/errors.ts';
+import { fingerprint } from '../../base/fingerprint.ts';
+import { counted, listed } from '../../base/wording.ts';
+import type { Feed } from '../../catalog/feed.ts';
+import { isRemote } from '../../catalog/remote-config.ts';
+import type { Graph } from '../../compiler/graph.ts';
+import { readRecord } from '../../lake/lake.ts';
+import { RELEASE } from '../../lake/outcome.ts';
+import { downstreamOf } from '../../reconciliation/retract.ts';
+import { runPipelines } from '../../steps/run-pipeline.ts';
+import { type Entry, encodeJson } from '../../storage/store.ts';
+import type { Workspace } from '../../workspace.ts';
+import { type BronzeMatch, eraseFromBronze, findInBronze } from './bronze-rows.ts';
+import { DerivedRows } from './derived-rows.ts';
+import { purgeHistory } from './purge-history.ts';
+import { findRawFiles, searchFile } from './raw-files.ts';
+import { reachedTables } from './reach.ts';
+import { redactAudit, redactor, redactRecords } from './redact.ts';
+import { ERASURES, type Subject, subjectSchema } from './subject.ts';
+
+/** What an erasure did, or would do. It holds no erased value. */
+export interface Erasure {
+  /** `nothing`: no row matched. `resumed`: an earlier call had been cut short. */
+  kind: 'nothing' | 'erased' | 'resumed';
+  /** Rows taken out of bronze, and out of each table that is not computed again. */
+  rows: { table: string; rows: number }[];
+  rawFiles: string[];
+  /** The tables that lose their old versions. */
+  purged: string[];
+  /** Places in the lake that still have the value, and what to do about each. */
+  remaining: string[];
+  /** What may have it, and is out of reach. */
+  unreachable: string[];
+}
+
+/**
+ * Removes a source's rows that have a value in a column, for good. Each step can be repeated, and the
+ * subject's record is deleted last, so calling this again finishes an erasure that was cut short.
+ */
+export async function erase(
+  workspace: Workspace,
+  feed: Feed,
+  where: Pick<Subject, 'column' | 'value'>,
+  { dryRun = false } = {},
+): Promise<Erasure> {
+  const { lake } = workspace;
+  if (where.value.trim() === '')
+    throw new UsageError('Give the value to erase, as in --where customer_id=C17.');
+  const graph = await workspace.graph();
+  const record = `${ERASURES}${feed.name}/${fingerprint([where.column.toLowerCase(), where.value])}.json`;
+  const unfinished = await readRecord(lake.store, record, subjectSchema);
+  // Files that have only landed are taken into bronze first, where their other rows are safe.
+  if (!dryRun) await runPipelines(workspace, feed.pipeline, { step: 'ingest' });
+
+  let match = await findInBronze(workspace, feed, where);
+  let subject = merged(
+    unfinished,
+    match?.subject ?? { ...where, identifiers: [], isAmbiguous: false, files: [] },
+  );
+  const reached = await reachedTables(workspace, graph, feed, subject);
+  const derived = new DerivedRows(workspace, graph, feed, reached, subject);
+  const rows = [
+    { table: feed.bronze, rows: [...(match?.counts.values() ?? [])].reduce((sum, count) => sum + count, 0) },
+  ];
+  for (const table of derived.tables) rows.push({ table, rows: await derived.count(table) });
+  const { holding, unread } = await findRawFiles(workspace, feed, reached, subject);
+  const hasWork = unfinished !== undefined || rows.some((each) => each.rows > 0);
+  const erasure: Erasure = {
+    kind: unfinished ? 'resumed' : hasWork ? 'erased' : 'nothing',
+    rows: rows.filter((each) => each.rows > 0),
+    rawFiles: holding.map(({ path }) => path),
+    purged: hasWork ? reached : [],
+    remaining: namesWithValue(match, subject),
+    unreachable: [
+      ...similarRows(match, where.column),
+      ...(hasWork ? outOfReach(workspace, graph, feed, reached, derived) : []),
+    ],
+  };
+  for (const file of unread) {
+    const found = await searchFile(workspace, file, where.value);
+    const advice = 'Delete it, or have it loaded and erase again.';
+    if (found === 'found')
+      erasure.remaining.push(`${file.path} has the value, but was not loaded. ${advice}`);
+    if (found === 'unknown')
+      erasure.unreachable.push(`${file.path} was not loaded, and cannot be searched. ${advice}`);
+  }
+  if (dryRun) return erasure;
+  if (!hasWork) {
+    await deleteAll(workspace, holding);
+    return erasure;
+  }
+
+  const { pipelines } = downstreamOf(graph, feed);
+  await lake.recordFormat();
+  // A run moves old values into history tables, and may load a new file, so this ends only when one leaves nothing.
+  for (let hasRun = false; ; hasRun = true) {
+    await lake.store.put(record, encodeJson(subject));
+    await deleteAll(workspace, (await findRawFiles(workspace, feed, reached, subject)).holding);
+    if (match?.counts.size) await eraseFromBronze(workspace, feed, match, subject);
+    const hadDerived = await new DerivedRows(workspace, graph, feed, reached, subject).erase();
+    if (hasRun && !match?.counts.size && !hadDerived) break;
+    await rebuild(workspace, pipelines, reached, subject);
+    match = await findInBronze(workspace, feed, where);
+    subject = merged(subject, match?.subject ?? subject);
+  }
+  await redactRecords(lake, subject);
+  await redactAudit(workspace, pipelines, subject);
+  await purgeHistory(workspace, reached, subject);
+  await lake.store.delete(record);
+  return erasure;
+}
+
+async function deleteAll({ lake }: Workspace, files: Entry[]): Promise<void> {
+  for (const { path, etag } of files) await lake.store.delete(path, etag);
+}
+
+function merged(earlier: Subject | undefined, now: Subject): Subject {
+  const identifiers = [...(earlier?.identifiers ?? []), ...now.identifiers];
+  return {
+    ...now,
+    identifiers: [...new Map(identifiers.map((each) => [`${each.column} ${each.value}`, each])).values()],
+    files: [...new Set([...(earlier?.files ?? []), ...now.files])],
+  };
+}
+
+/** Throws unless every table that was computed from the rows has been computed again. */
+async function rebuild(
+  workspace: Workspace,
+  pipelines: string[],
+  reached: string[],
+  subject: Subject,
+): Promise<void> {
+  for (const pipeline of pipelines) {
+    for (const { outcomes } of await runPipelines(workspace, pipeline)) {
+      for (const { step, table, status, message = '' } of outcomes) {
+        if (step === 'ingest' || status === 'written' || status === 'unchanged') continue;
+        const isStale =
+          table === RELEASE
+            ? status === 'failed'
+            : reached.includes(table) && (await workspace.lake.table(table).latest());
+        if (isStale)
+          throw new WorkError(
+            `${table === RELEASE ? `The release of ${pipeline}` : table} could not be made without the rows: ${redactor(subject).sentence(message)}`,
+          );
+      }
+    }
+  }
+}
+
+function namesWithValue(match: BronzeMatch | undefined, subject: Subject): string[] {
+  // A number in a file's name is more likely a date or a counter.
+  if (!/\p{L}/u.test(subject.value)) return [];
+  const { sentence } = redactor({ ...subject, identifiers: [] });
+  const named = (match?.ledger ?? [])
+    .filter(({ file }) => sentence(file) !== file)
+    .map(({ number }) => String(number));
+  return named.length > 0
+    ? [`The value is in the file name of delivery ${listed(named)}, which the ledger keeps.`]
+    : [];
+}
+
+function similarRows(match: BronzeMatch | undefined, column: string): string[] {
+  return match?.similar
+    ? [
+        `Left as they are: ${counted(match.similar, 'row')} whose ${column} has the value in other case or among other words.`,
+      ]
+    : [];
+}
+
+function outOfReach(
+  { lake }: Workspace,
+  graph: Graph,
+  feed: Feed,
+  reached: string[],
+  derived: DerivedRows,
+): string[] {
+  const copies = graph.pipelines
+    .flatMap(({ nodes }) => nodes)
+    .filter((node) => node.kind === 'job' && node.job.sink.path !== undefined && reached.includes(node.table))
+    .map(({ table }) => table);
+  const accumulating = derived.tables.filter((table) => graph.owners.get(table)?.table === table);
+  return [
+    accumulating.length > 0 &&
+      `Totals, hashes and other values that were computed from the rows stay in ${listed(accumulating, 20)}. "millrace run --reset TABLE" starts one afresh.`,
+    copies.length > 0 &&
+      `The outside copies of ${listed(copies, 20)} keep the rows, at least in old versions.`,
+    isRemote(feed.newest) &&
+      `${feed.name} is read from another system. Erase the rows there, or a later poll brings them back.`,
+    !lake.store.localPath &&
+      'Soft-deleted blobs, blob versions and snapshots last as long as the storage account keeps them.',
+    'Backups and other copies of the lake, branches, exports, Power BI imports, and alerts that were already sent are not changed.',
+  ].filter((line) => typeof line === 'string');
+}

@@ -1,0 +1,201 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { parquetReadObjects } from 'hyparquet';
+import { expect, test } from 'vitest';
+import { StorageError } from '../../shared/base/errors.ts';
+import { findFeed } from '../../shared/catalog/project.ts';
+import { erase } from '../../shared/maintenance/erase/erase.ts';
+import { onLanded } from '../../shared/orchestration/handlers.ts';
+import { source, TestProject } from '../support/project.ts';
+import { drain } from '../support/signals.ts';
+import { storeWith } from '../support/stores.ts';
+
+/** The files and folders whose name, bytes or decoded rows match. */
+async function holding(project: TestProject, pattern: RegExp) {
+  const found = [];
+  for (const name of readdirSync(project.lakeDir, { recursive: true }).map(String)) {
+    const path = join(project.lakeDir, name);
+    const bytes = statSync(path).isFile() ? readFileSync(path) : Buffer.alloc(0);
+    const rows = name.endsWith('.parquet')
+      ? await parquetReadObjects({ file: new Uint8Array(bytes).buffer })
+      : [];
+    const decoded = JSON.stringify(rows, (_, value) => (typeof value === 'bigint' ? String(value) : value));
+    if (pattern.test(`${name} ${bytes.toString('latin1')} ${decoded}`)) found.push(name);
+  }
+  return found;
+}
+
+const orders = source('orders', 'id:string who:string mail:string n:integer', {
+  silver: { key: 'id' },
+  quality_checks: [{ type: 'unique', field: 'who', on_fail: 'warn' }],
+});
+const spend = {
+  sql: 'SELECT who AS customer, sum(n) AS n FROM silver.orders GROUP BY 1',
+  output_sink: { config: { mode: 'merge', key: 'customer' } },
+};
+const subject = /zzqx|secret-mail/i;
+const where = { column: 'who', value: 'zzqx' };
+
+test('an erased value is in no byte of the lake, and nothing else is lost', async () => {
+  const project = new TestProject({
+    'sources/orders.yaml': orders,
+    'features/spend.yaml': spend,
+    'gold/mails.yaml': {
+      sql: 'SELECT id, mail FROM silver.orders',
+      output_sink: { config: { mode: 'merge', key: 'id' } },
+    },
+    'gold/letters.yaml': {
+      sql: "SELECT DISTINCT 'Dear ' || upper(who) AS greeting FROM silver.orders",
+      output_sink: { config: { mode: 'append' } },
+    },
+    'gold/by_who.yaml': {
+      sql: 'SELECT who, n FROM silver.orders',
+      output_sink: { config: { partition_by: 'who' } },
+    },
+    'views/removed.sql': 'SELECT who AS name FROM silver.orders',
+    '/pipelines/report/views/totals.sql': 'SELECT customer, n FROM features.spend',
+  });
+  const first =
+    'id,who,mail,n\n1,zzqx,secret-mail,1\n2,ann,a,2\n3,zzqx,secret-mail,4\n4,zzqx,,oops\n5,x,zzqx,,8\n';
+  const path = await project.drop('orders', 'a.csv', first);
+  // As the functions run it, so that the warning of a repeated name is in the records of runs too.
+  await project.use((workspace) => onLanded(workspace, path));
+  await drain(project);
+  await project.drop('orders', 'copy.csv', first);
+  await project.drop('orders', 'wrong.csv', 'id,who,mail,n\n6,zzqx,,16\n7,bob,b,32\n');
+  await project.drop('orders', 'clean.csv', 'id,who,mail,n\n8,bob,b,64\n');
+  await project.mustRun();
+  await project.cli('retract', 'orders', 'wrong.csv');
+  project.write({ 'views/removed.sql': null });
+  await project.drop('orders', 'waiting.csv', 'id,who,mail,n\n9,zzqx,,128\n10,ann,a,256\n');
+
+  const before = await project.store.list('');
+  const kinds = (await holding(project, subject)).join(' ');
+  for (const kind of [
+    'control/runs',
+    'pipeline_audit',
+    'spend_history',
+    '_delta_log',
+    'who=zzqx',
+    'views/removed',
+  ])
+    expect(kinds).toContain(kind);
+  const plan = await project.cli('erase', 'orders', '--where', 'who=zzqx', '--dry-run');
+  expect(plan.stdout).toContain('Would erase 5 rows from bronze.orders');
+  expect(await project.store.list('')).toEqual(before);
+
+  expect(await project.cli('erase', 'orders', '--where', 'who=zzqx')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Erased 6 rows from bronze.orders'),
+    stderr: expect.stringContaining('Backups'),
+  });
+  expect(await holding(project, subject)).toEqual([]);
+  expect((await project.store.list('landing/')).map(({ path }) => path)).toEqual([
+    'landing/orders/clean.csv',
+  ]);
+  expect(await project.lines('FROM views.totals ORDER BY 1')).toEqual(['ann|258', 'bob|64']);
+  expect(await project.lines('SELECT id FROM gold.mails ORDER BY 1')).toEqual(['10', '2', '7', '8']);
+  const [account] = JSON.parse((await project.cli('status', 'main', '--json')).stdout).pipelines[0].sources;
+  expect(account.rows).toMatchObject({ received: 10, current: 3, retracted: 1, quarantined: 0, erased: 6 });
+  expect(await project.cli('verify')).toMatchObject({ code: 0 });
+  expect((await project.mustRun()).written).toEqual([]);
+  expect((await project.cli('rollback', 'main')).code).toBe(1);
+
+  // Neither a rebuild, nor the same file under a changed definition, brings it back.
+  await project.store.put('landing/orders/a.csv', Buffer.from(first));
+  project.write({ 'sources/orders.yaml': { ...orders, config: { delimiter: ',' } } });
+  await project.mustRun({ full: true });
+  expect(await holding(project, subject)).toEqual(['landing/orders/a.csv']);
+  await project.cli('erase', 'orders', '--where', 'who=zzqx');
+  expect(await holding(project, subject)).toEqual([]);
+}, 120_000);
+
+test('an erasure that is cut short is finished by repeating it, however often', async () => {
+  const project = new TestProject({ 'sources/orders.yaml': orders, 'features/spend.yaml': spend });
+  await project.drop('orders', 'a.csv', 'id,who,mail,n\n1,zzqx,secret-mail,1\n2,ann,a,2\n');
+  await project.mustRun();
+  await project.drop('orders', 'b.csv', 'id,who,mail,n\n3,zzqx,secret-mail,4\n');
+  await project.mustRun();
+
+  // Each attempt dies at the first write of another kind, in the order in which an erasure makes them.
+  const deaths = [
+    /delete landing.*b\.csv/,
+    /create tables\/bronze.*_delta_log/,
+    /create tables\/features\/spend\/_delta_log/,
+    /create tables\/silver.*_delta_log/,
+    /create control\/releases/,
+    /delete control\/releases/,
+    /delete tables\/silver.*parquet/,
+    /delete tables\/features\/spend\/_delta_log.*1\.json/,
+    /delete control\/erasures/,
+  ];
+  const attempt = (store) =>
+    project.use((workspace) => erase(workspace, findFeed(workspace.project, 'orders'), where), store);
+  for (const death of deaths) {
+    let isDead = false;
+    const dying = ['create', 'put', 'replace', 'delete'].map((write) => [
+      write,
+      async (path, ...rest) => {
+        isDead ||= death.test(`${write} ${path}`);
+        if (isDead) throw new StorageError('killed');
+        return project.store[write](path, ...rest);
+      },
+    ]);
+    await expect(attempt(storeWith(project.store, Object.fromEntries(dying))), String(death)).rejects.toThrow(
+      'killed',
+    );
+  }
+  expect((await attempt(project.store)).kind).toBe('resumed');
+  expect(await holding(project, subject)).toEqual([]);
+  expect(await project.lines('SELECT customer, n FROM features.spend')).toEqual(['ann|2']);
+  expect(await project.cli('verify')).toMatchObject({ code: 0 });
+}, 120_000);
+
+test('only what was named goes, and what stays is named', async () => {
+  const project = new TestProject({
+    'sources/sales.yaml': source('sales', 'customer:integer product:integer'),
+    'gold/seen.yaml': {
+      sql: 'SELECT customer AS buyer, product, 7 * count(customer) AS n FROM silver.sales GROUP BY ALL',
+      output_sink: { config: { mode: 'merge', key: ['buyer', 'product'] } },
+    },
+  });
+  await project.drop('sales', 'a.csv', 'customer,product\n007,1\n1,7\n77,1\n');
+  await project.drop('sales', 'refused.csv', 'client,item\n7,1\n');
+  await project.run();
+  const before = await project.store.list('tables/');
+  for (const conditions of [
+    ['custmer=7'],
+    ['customer'],
+    ['customer='],
+    ['customer>=7'],
+    ['customer=7', 'product=1'],
+  ])
+    expect(
+      (await project.cli('erase', 'sales', ...conditions.flatMap((each) => ['--where', each]))).code,
+    ).toBe(2);
+  expect((await project.cli('erase', 'sales', '--where', 'customer=8')).stdout).toContain('none was erased');
+  expect(await project.store.list('tables/')).toEqual(before);
+
+  expect(await project.cli('erase', 'sales', '--where', 'customer=7')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('landing/sales/refused.csv has the value'),
+  });
+  expect(await project.lines('FROM gold.seen ORDER BY 1')).toEqual(['1|7|7', '77|1|7']);
+});
+
+test('an erasure that a failed check holds up says so, and deletes no release', async () => {
+  const checked = (min) => ({
+    'sources/orders.yaml': { ...orders, quality_checks: [{ type: 'row_count', min, on_fail: 'fail' }] },
+  });
+  const project = new TestProject(checked(2));
+  await project.drop('orders', 'a.csv', 'id,who,mail,n\n1,zzqx,,1\n2,ann,a,2\n');
+  await project.mustRun();
+  expect(await project.cli('erase', 'orders', '--where', 'who=zzqx')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/silver\.orders could not be made.*not finished/s),
+  });
+  expect(await project.store.stat('control/releases/main/0000000001.json')).toBeDefined();
+  project.write(checked(1));
+  expect((await project.cli('erase', 'orders', '--where', 'who=zzqx')).code).toBe(0);
+  expect(await holding(project, subject)).toEqual([]);
+});
