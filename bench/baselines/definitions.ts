@@ -1,6 +1,7 @@
 // The inventory pipeline's own files, from which the baselines are made. Tables are named `<layer>_<table>`.
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
+import { loadProject } from '../../shared/catalog/project.ts';
 import { inRepo } from '../project.ts';
 
 export type Value = string | number;
@@ -35,6 +36,27 @@ interface Gold {
 export const read = (path: string): string => readFileSync(inRepo(`pipelines/inventory/${path}`), 'utf8');
 export const flat = (sql: string): string => sql.replace(/\b(silver|gold)\.(?=\w)/g, '$1_');
 
+const inventory = (await loadProject(inRepo('.'))).pipelines.find(({ name }) => name === 'inventory');
+
+/** The other tools know neither the pipeline's macros nor its vars, so they are given the expanded SQL. */
+function expandedQuery(table: string): string {
+  const input = inventory?.jobs.find((each) => each.table === table)?.job.input;
+  if (input?.kind !== 'sql') throw new Error(`The inventory pipeline has no query for ${table}.`);
+  return flat(input.sql);
+}
+
+function readSource(name: string): Source {
+  const source: Source = parse(read(`sources/${name}.yaml`));
+  const expanded = inventory?.feeds
+    .flatMap(({ versions }) => versions)
+    .find((each) => each.source.name === name);
+  for (const check of source.quality_checks ?? []) {
+    const loaded = expanded?.source.checks.find((each) => each.name === check.name);
+    if (check.type === 'custom' && loaded?.type === 'custom') check.condition = loaded.condition;
+  }
+  return source;
+}
+
 /** Each in an order in which it can be built. */
 export const sources: Source[] = [
   'products',
@@ -46,7 +68,7 @@ export const sources: Source[] = [
   'inventory_current',
   'inventory_daily',
   'purchase_orders',
-].map((name) => parse(read(`sources/${name}.yaml`)));
+].map(readSource);
 
 export const gold: Gold[] = [
   'exchange_rates_by_day',
@@ -58,6 +80,6 @@ export const gold: Gold[] = [
   'go_warehouse_performance_summary',
 ].map((name) => {
   const { quality_checks = [], output_sink } = parse(read(`gold/${name}.yaml`));
-  const sql = flat(read(`gold/${name}.sql`));
+  const sql = expandedQuery(`gold.${name}`);
   return { name, sql, quality_checks, partitionBy: output_sink?.config.partition_by };
 });

@@ -12,7 +12,7 @@ import { checkedPipeline, type Table } from './tables.ts';
 function inSparkSql({ sql, ...rest }: Table): Table {
   const plain = sql
     .replace(/month_start\(([\w.]+)\)/g, "trunc($1, 'MM')")
-    .replace(/divide\((.+), ([\w.]+), (\d)\)/g, 'round(try_divide($1, $2), $3)')
+    .replace(/divide\((.+?), ([\w.]+), (\d)\)/g, 'round(try_divide($1, $2), $3)')
     // A sort of the whole table costs Spark a sampling pass and a shuffle, which its users would spare it.
     .replace(/^ORDER BY .*$/m, '');
   return { ...rest, sql: plain };

@@ -1,18 +1,18 @@
--- A run of four weeks or more is labelled from its first week, when its streak is still 1.
+-- A long run is labelled from its first week, when its streak is still 1.
 -- So aligned_share is 1 on correct data, and streak_share is always less.
 WITH labelled AS (
   SELECT 'understock' AS label, deficit_run_weeks AS run_weeks, consecutive_deficit_weeks AS streak
   FROM features.stock_runs
-  WHERE stock_status_warning LIKE '%understock%'
+  WHERE is_understock(stock_status_warning)
   UNION ALL
   SELECT 'overstock', excess_run_weeks, consecutive_excess_weeks
   FROM features.stock_runs
-  WHERE stock_status_warning LIKE '%overstock%'
+  WHERE is_overstock(stock_status_warning)
 )
 SELECT
   label,
   count(*) AS labelled_weeks,
-  count(CASE WHEN run_weeks >= 4 THEN 1 END) / count(*) AS aligned_share,
-  count(CASE WHEN streak >= 4 THEN 1 END) / count(*) AS streak_share
+  count(CASE WHEN run_weeks >= var('labelled_run_weeks') THEN 1 END) / count(*) AS aligned_share,
+  count(CASE WHEN streak >= var('labelled_run_weeks') THEN 1 END) / count(*) AS streak_share
 FROM labelled
 GROUP BY label

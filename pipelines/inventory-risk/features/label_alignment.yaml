@@ -1,6 +1,5 @@
 description: How well the labels agree with the stock, with a row for each kind of label that occurs.
 quality_checks:
-  - type: range
-    name: "label alignment: 90% of labelled weeks lie in a run of four weeks or more"
-    field: aligned_share
-    min: 0.9
+  - type: custom
+    name: "label alignment: enough of the labelled weeks lie in a long run"
+    condition: aligned_share >= var('min_aligned_share')

@@ -23,7 +23,7 @@ feature_transformers:
       series: [product_id, location_id]
       weeks: 1
       aggregates:
-        vendor_supply_flag: max(CASE WHEN vendor_max_external_receipt > 0 THEN 1 ELSE 0 END)
+        vendor_supply_flag: max(flag(vendor_max_external_receipt > 0))
         vendor_zero_supply_weeks: CAST(count(CASE WHEN vendor_max_external_receipt = 0 THEN 1 END) AS INTEGER)
   - name: ClampAndFill
     params:
@@ -74,9 +74,61 @@ quality_checks:
   # Reading label_alignment makes this table wait for it, so misaligned labels never enter the store or its history.
   - type: custom
     name: the labels are aligned
-    condition: (SELECT min(aligned_share) FROM features.label_alignment) >= 0.9
+    condition: (SELECT min(aligned_share) FROM features.label_alignment) >= var('min_aligned_share')
 
 output_sink:
   config:
     mode: merge
     key: [product_id, location_id, year, week_num]
+
+columns:
+  - name: product_id
+    description: The product
+  - name: location_id
+    description: The location
+  - name: stock_to_safety_ratio
+    description: Projected stock over safety stock, from 0 to 10. 1 if unknown
+  - name: soh_to_safety_ratio
+    description: Stock on hand over safety stock, from 0 to 10. 1 if unknown
+  - name: offset_stock
+    description: Projected less safety stock
+  - name: consecutive_deficit_weeks
+    description: Weeks in a row in deficit so far, up to 52
+  - name: consecutive_excess_weeks
+    description: Weeks in a row in excess so far, up to 52
+  - name: forecast_accuracy_ratio
+    description: The demand in last week's plan over this week's, from 0 to 5. 1 if unknown
+  - name: demand_wow_change
+    description: The change in demand since last week's plan, as a share of that plan
+  - name: demand_spike_flag
+    description: 1 if demand exceeds last week's plan by demand_spike_factor
+  - name: receipts_to_demand_ratio
+    description: Incoming receipts over demand. 1 if unknown
+  - name: zero_receipt_weeks_flag
+    description: 1 if the week's incoming receipts are 0
+  - name: supply_order_change
+    description: The supply orders in last week's plan, less this week's
+  - name: supply_reliability_idx
+    description: Incoming receipts over the supply orders in last week's plan. 1 if unknown
+  - name: total_lead_time
+    description: Weeks of transport and production, up to 26. The median if both are unknown
+  - name: long_transport_lead_flag
+    description: 1 if transport takes more than long_lead_weeks
+  - name: long_production_lead_flag
+    description: 1 if production takes more than long_lead_weeks
+  - name: zero_capacity_weeks
+    description: The week's capacity rows with a usage of 0
+  - name: capacity_utilization_avg
+    description: The average capacity usage over the week and the three before it
+  - name: vendor_supply_flag
+    description: 1 if a vendor can supply in the week
+  - name: vendor_zero_supply_weeks
+    description: The week's vendor rows that are 0
+  - name: is_dc
+    description: 1 for a distribution centre
+  - name: is_rdc
+    description: 1 for a regional distribution centre
+  - name: is_plant
+    description: 1 for a plant
+  - name: risk_label
+    description: 0 for normal, 1 for understock, 2 for overstock

@@ -43,15 +43,11 @@ quality_checks:
   - type: custom
     name: year and week_num are an ISO week
     # A week belongs to the year that holds its Thursday, so only some years have a week 53.
-    condition: >
-      CASE WHEN year BETWEEN 1900 AND 2999 AND week_num BETWEEN 1 AND 53
-        THEN year(add_days(iso_week_start(year, week_num), 3)) = year ELSE FALSE END
+    condition: coalesce(year(day_of_week(year, week_num, 4)) = year, FALSE)
   - type: freshness
     name: the newest week is recent
     # The week's Sunday. A mistyped year or week must not make old data look fresh.
-    field: >
-      CASE WHEN year BETWEEN 1900 AND 2999 AND week_num BETWEEN 1 AND 53
-        THEN add_days(iso_week_start(year, week_num), 6) END
+    field: day_of_week(year, week_num, 7)
     max_lag_days: 7
 silver:
   mode: snapshot

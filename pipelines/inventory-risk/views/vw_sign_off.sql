@@ -16,7 +16,7 @@ plan AS (
   SELECT
     count(*) AS accepted,
     max(_delivery) AS delivery,
-    days_between(max(add_days(iso_week_start(year, week_num), 6)), as_of_date()) AS days_since_last_sunday
+    days_between(max(day_of_week(year, week_num, 7)), as_of_date()) AS days_since_last_sunday
   FROM silver.stock_status_v2
 ),
 -- A file that lacks a column is refused whole, so what is left to measure is the rows that do not fit.
@@ -47,7 +47,7 @@ quality AS (
   FROM features.ml_features
 ),
 alignment AS (
-  SELECT kinds.place, kinds.label, 100 * aligned_share AS aligned, 100 * streak_share AS by_streak
+  SELECT kinds.place, kinds.label, aligned_share, 100 * aligned_share AS aligned, 100 * streak_share AS by_streak
   FROM (VALUES (6, 'understock'), (7, 'overstock')) AS kinds(place, label)
   LEFT JOIN features.label_alignment AS found ON found.label = kinds.label
 )
@@ -73,7 +73,13 @@ SELECT 5, 'Feature range compliance', '100%', 100 * in_range / nullif(stored, 0)
 FROM quality
 UNION ALL
 -- With no labelled week there is nothing to misalign.
-SELECT place, 'Label alignment (' || label || ')', 'at least 90%', aligned, coalesce(aligned >= 90, TRUE), by_streak
+SELECT
+  place,
+  'Label alignment (' || label || ')',
+  'at least ' || regexp_replace(CAST(CAST(100 * var('min_aligned_share') AS DECIMAL(5, 2)) AS STRING), '[.]?0*$', '') || '%',
+  aligned,
+  coalesce(aligned_share >= var('min_aligned_share'), TRUE),
+  by_streak
 FROM alignment
 UNION ALL
 SELECT 8, 'Feature store rows', 'at least 1', stored, stored > 0, NULL

@@ -10,7 +10,7 @@ converted AS (
     m.warehouse_id,
     m.transaction_type,
     m.quantity,
-    CAST(coalesce(round(m.value_amount * r.rate, 2), m.value_amount) AS DECIMAL(18, 2)) AS base_value
+    two_places(coalesce(round(m.value_amount * r.rate, 2), m.value_amount)) AS base_value
   FROM movements AS m
   LEFT JOIN gold.exchange_rates_by_day AS r ON r.currency = m.currency AND r.used_on = m.summary_date
 ),
@@ -19,10 +19,10 @@ totals AS (
     summary_date,
     product_id,
     warehouse_id,
-    CAST(sum(CASE WHEN transaction_type = 'IN' THEN quantity ELSE 0 END) AS DECIMAL(18, 2)) AS quantity_in,
-    CAST(sum(CASE WHEN transaction_type = 'OUT' THEN quantity ELSE 0 END) AS DECIMAL(18, 2)) AS quantity_out,
-    CAST(sum(CASE WHEN transaction_type = 'IN' THEN base_value ELSE 0 END) AS DECIMAL(18, 2)) AS value_in,
-    CAST(sum(CASE WHEN transaction_type = 'OUT' THEN base_value ELSE 0 END) AS DECIMAL(18, 2)) AS value_out,
+    total_moved('IN', quantity) AS quantity_in,
+    total_moved('OUT', quantity) AS quantity_out,
+    total_moved('IN', base_value) AS value_in,
+    total_moved('OUT', base_value) AS value_out,
     count(*) AS transactions -- transaction_id is silver's key, so each counts once
   FROM converted
   GROUP BY summary_date, product_id, warehouse_id
@@ -33,15 +33,15 @@ SELECT
   warehouse_id,
   quantity_in AS total_quantity_in,
   quantity_out AS total_quantity_out,
-  CAST(quantity_in - quantity_out AS DECIMAL(18, 2)) AS net_quantity_change,
+  two_places(quantity_in - quantity_out) AS net_quantity_change,
   value_in AS total_value_in,
   value_out AS total_value_out,
-  CAST(value_in - value_out AS DECIMAL(18, 2)) AS net_value_change,
+  two_places(value_in - value_out) AS net_value_change,
   transactions AS transaction_count,
   -- Exact division is slow, and at this grain most rows need none.
   CASE
-    WHEN transactions = 1 THEN CAST(value_in + value_out AS DECIMAL(18, 2))
-    ELSE CAST(divide(value_in + value_out, transactions, 2) AS DECIMAL(18, 2))
+    WHEN transactions = 1 THEN two_places(value_in + value_out)
+    ELSE two_places(divide(value_in + value_out, transactions, 2))
   END AS avg_transaction_value,
   month_start(summary_date) AS summary_month
 FROM totals

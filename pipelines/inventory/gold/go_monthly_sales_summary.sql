@@ -19,13 +19,13 @@ SELECT
   summary_month,
   product_category,
   region,
-  CAST(quantity AS DECIMAL(18, 2)) AS total_sales_quantity,
-  CAST(revenue AS DECIMAL(18, 2)) AS total_sales_revenue,
+  two_places(quantity) AS total_sales_quantity,
+  two_places(revenue) AS total_sales_revenue,
   orders AS total_orders,
-  CAST(divide(revenue, orders, 2) AS DECIMAL(18, 2)) AS avg_order_value,
+  two_places(divide(revenue, orders, 2)) AS avg_order_value,
   customers AS total_customers,
-  CAST(divide(revenue, customers, 2) AS DECIMAL(18, 2)) AS avg_revenue_per_customer,
-  CAST(largest_line AS DECIMAL(18, 2)) AS max_single_order_value,
-  CAST(smallest_line AS DECIMAL(18, 2)) AS min_single_order_value
+  two_places(divide(revenue, customers, 2)) AS avg_revenue_per_customer,
+  two_places(largest_line) AS max_single_order_value,
+  two_places(smallest_line) AS min_single_order_value
 FROM totals
 ORDER BY summary_month NULLS LAST, product_category NULLS LAST, region NULLS LAST

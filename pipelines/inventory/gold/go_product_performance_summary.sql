@@ -24,9 +24,9 @@ SELECT
   sales.product_id,
   p.product_name,
   p.category,
-  CAST(sales.units AS DECIMAL(18, 2)) AS total_units_sold,
-  CAST(sales.revenue AS DECIMAL(18, 2)) AS total_revenue,
-  CAST(divide(sales.revenue, sales.units, 2) AS DECIMAL(18, 2)) AS avg_selling_price,
+  two_places(sales.units) AS total_units_sold,
+  two_places(sales.revenue) AS total_revenue,
+  two_places(divide(sales.revenue, sales.units, 2)) AS avg_selling_price,
   sales.orders AS total_orders,
   -- Units sold over the average stock, as one division, so that the average is never rounded.
   CAST(divide(sales.units * stock.warehouses, stock.units, 3) AS DECIMAL(18, 3)) AS inventory_turnover_ratio,

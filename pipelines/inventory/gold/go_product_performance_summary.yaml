@@ -16,3 +16,24 @@ quality_checks:
   - { type: range, field: total_orders, min: 1 }
 output_sink:
   config: { partition_by: category }
+columns:
+  - name: product_id
+    description: The product
+  - name: product_name
+    description: Its name, or Unknown
+  - name: category
+    description: Its category, or Unknown
+  - name: total_units_sold
+    description: Units sold over all time
+  - name: total_revenue
+    description: Revenue over all time, in the base currency
+  - name: avg_selling_price
+    description: Revenue over units sold. Null if none were sold
+  - name: total_orders
+    description: Distinct orders
+  - name: inventory_turnover_ratio
+    description: Units sold over the current stock, averaged across the warehouses that list the product
+  - name: stock_out_days
+    description: Warehouse-days with a stock of 0
+  - name: reorder_frequency
+    description: Distinct days with a purchase order

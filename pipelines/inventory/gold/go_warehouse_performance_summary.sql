@@ -22,12 +22,12 @@ SELECT
   m.warehouse_id,
   w.warehouse_name,
   w.region,
-  CAST(m.quantity_in AS DECIMAL(18, 2)) AS total_inbound_quantity,
-  CAST(m.quantity_out AS DECIMAL(18, 2)) AS total_outbound_quantity,
-  CAST(m.value_in AS DECIMAL(18, 2)) AS total_inbound_value,
-  CAST(m.value_out AS DECIMAL(18, 2)) AS total_outbound_value,
-  CAST(coalesce(stock.worth, 0) AS DECIMAL(18, 2)) AS current_inventory_value,
-  CAST(divide(100 * coalesce(stock.units, 0), w.capacity, 2) AS DECIMAL(18, 2)) AS utilization_percentage,
+  two_places(m.quantity_in) AS total_inbound_quantity,
+  two_places(m.quantity_out) AS total_outbound_quantity,
+  two_places(m.value_in) AS total_inbound_value,
+  two_places(m.value_out) AS total_outbound_value,
+  two_places(coalesce(stock.worth, 0)) AS current_inventory_value,
+  two_places(divide(100 * coalesce(stock.units, 0), w.capacity, 2)) AS utilization_percentage,
   coalesce(stock.active_products, 0) AS active_products_count
 FROM movements AS m
 LEFT JOIN silver.si_warehouses AS w ON w.warehouse_id = m.warehouse_id

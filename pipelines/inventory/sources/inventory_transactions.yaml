@@ -31,7 +31,10 @@ quality_checks:
         (SELECT min(rate_date) FROM silver.si_exchange_rates AS rates WHERE rates.currency = this.currency),
         DATE '9999-12-31'
       ) END
-  - { type: range, name: quantity is no outlier, field: quantity, max: 10000, on_fail: warn }
+  - type: custom
+    name: quantity is no outlier
+    condition: quantity <= var('outlier_quantity')
+    on_fail: warn
 silver:
   table: si_inventory_transactions
   key: [transaction_id]

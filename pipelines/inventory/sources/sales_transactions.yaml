@@ -19,7 +19,10 @@ quality_checks:
   - { type: references, field: customer_id, table: silver.si_customers }
   - { type: references, field: product_id, table: silver.si_products }
   - { type: references, field: warehouse_id, table: silver.si_warehouses }
-  - { type: range, name: quantity_sold is no outlier, field: quantity_sold, max: 10000, on_fail: warn }
+  - type: custom
+    name: quantity_sold is no outlier
+    condition: quantity_sold <= var('outlier_quantity')
+    on_fail: warn
 silver:
   table: si_sales_transactions
   key: [sale_id]

@@ -10,5 +10,5 @@ feature_transformers:
           columns:
             event_ts: ingest_timestamp
             impression_id_ext: impression_id
-            cost_cents: CAST(cost_to_the_cent * 100 AS BIGINT)
+            cost_cents: cents(cost_to_the_cent)
             device: device_type

@@ -13,8 +13,8 @@ feature_transformers:
             subtotal_amount: subtotal
             tax_amount: tax
             total_amount: total
-            subtotal_cents: CAST(subtotal * 100 AS BIGINT)
-            tax_cents: CAST(tax * 100 AS BIGINT)
-            total_cents: CAST(total * 100 AS BIGINT)
+            subtotal_cents: cents(subtotal)
+            tax_cents: cents(tax)
+            total_cents: cents(total)
             payment_method: tender_type
             completed_ts: null

@@ -11,6 +11,6 @@ feature_transformers:
             event_ts: ingest_timestamp
             receipt_id_ext: receipt_id
             line_num: line_number
-            unit_cents: CAST(unit_price * 100 AS BIGINT)
+            unit_cents: cents(unit_price)
             ext_price: extended_price
-            ext_cents: CAST(extended_price * 100 AS BIGINT)
+            ext_cents: cents(extended_price)

@@ -12,8 +12,8 @@ feature_transformers:
             receipt_id_ext: receipt_id
             payment_method: tender_type
             discount_amount: 0
-            subtotal_cents: CAST(subtotal * 100 AS BIGINT)
-            tax_cents: CAST(tax * 100 AS BIGINT)
-            total_cents: CAST(total * 100 AS BIGINT)
+            subtotal_cents: cents(subtotal)
+            tax_cents: cents(tax)
+            total_cents: cents(total)
             receipt_type: "'SALE'"
             return_for_receipt_id_ext: null

@@ -9,7 +9,7 @@ feature_transformers:
           same: [dc_id, store_id, shipment_id]
           columns:
             event_ts: ingest_timestamp
-            truck_id: CAST(regexp_extract(truck_id, '[0-9]+$') AS BIGINT)
+            truck_id: truck_number(truck_id)
             status: "'ARRIVED'"
             eta: arrival_time
             etd: null
@@ -19,7 +19,7 @@ feature_transformers:
           same: [dc_id, store_id, shipment_id, departure_time, actual_unload_duration]
           columns:
             event_ts: ingest_timestamp
-            truck_id: CAST(regexp_extract(truck_id, '[0-9]+$') AS BIGINT)
+            truck_id: truck_number(truck_id)
             status: "'COMPLETED'"
             eta: null
             etd: departure_time

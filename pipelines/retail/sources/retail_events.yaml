@@ -214,7 +214,7 @@ quality_checks:
     condition: event_type <> 'inventory_updated' OR coalesce(store_id, dc_id) IS NOT NULL
   - type: custom
     name: truck_id ends in a number
-    condition: TRY_CAST(regexp_extract(truck_id, '[0-9]+$') AS BIGINT) IS NOT NULL OR truck_id IS NULL
+    condition: truck_number(truck_id) IS NOT NULL OR truck_id IS NULL
   - type: custom
     name: product_ids is an array of ids
     condition: regexp_full_match(product_ids, '\[[1-9][0-9]*(,[1-9][0-9]*)*\]')

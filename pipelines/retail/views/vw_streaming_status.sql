@@ -1,40 +1,23 @@
 -- One row for each fact: where its rows came from, and whether a schema mismatch keeps its events out.
 WITH facts (fact, all_rows, stream_rows, latest_event) AS (
-  SELECT 'fact_receipts', count(*), count(_event_time), max(_event_time) FROM silver.fact_receipts
-  UNION ALL
-  SELECT 'fact_receipt_lines', count(*), count(_event_time), max(_event_time) FROM silver.fact_receipt_lines
-  UNION ALL
-  SELECT 'fact_store_inventory_txn', count(*), count(_event_time), max(_event_time) FROM silver.fact_store_inventory_txn
-  UNION ALL
-  SELECT 'fact_dc_inventory_txn', count(*), count(_event_time), max(_event_time) FROM silver.fact_dc_inventory_txn
-  UNION ALL
-  SELECT 'fact_stockouts', count(*), count(_event_time), max(_event_time) FROM silver.fact_stockouts
-  UNION ALL
-  SELECT 'fact_reorders', count(*), count(_event_time), max(_event_time) FROM silver.fact_reorders
-  UNION ALL
-  SELECT 'fact_truck_inventory', count(*), 0, NULL FROM silver.fact_truck_inventory
-  UNION ALL
-  SELECT 'fact_truck_moves', count(*), count(_event_time), max(_event_time) FROM silver.fact_truck_moves
-  UNION ALL
-  SELECT 'fact_foot_traffic', count(*), count(_event_time), max(_event_time) FROM silver.fact_foot_traffic
-  UNION ALL
-  SELECT 'fact_customer_zone_changes', count(*), count(_event_time), max(_event_time) FROM silver.fact_customer_zone_changes
-  UNION ALL
-  SELECT 'fact_ble_pings', count(*), count(_event_time), max(_event_time) FROM silver.fact_ble_pings
-  UNION ALL
-  SELECT 'fact_marketing', count(*), count(_event_time), max(_event_time) FROM silver.fact_marketing
-  UNION ALL
-  SELECT 'fact_promotions', count(*), count(_event_time), max(_event_time) FROM silver.fact_promotions
-  UNION ALL
-  SELECT 'fact_promo_lines', count(*), 0, NULL FROM silver.fact_promo_lines
-  UNION ALL
-  SELECT 'fact_payments', count(*), count(_event_time), max(_event_time) FROM silver.fact_payments
-  UNION ALL
-  SELECT 'fact_online_order_headers', count(*), count(_event_time), max(_event_time) FROM silver.fact_online_order_headers
-  UNION ALL
-  SELECT 'fact_online_order_lines', count(*), count(_event_time), max(_event_time) FROM silver.fact_online_order_lines
-  UNION ALL
-  SELECT 'fact_store_ops', count(*), count(_event_time), max(_event_time) FROM silver.fact_store_ops
+  SELECT 'fact_receipts', * FROM row_counts('silver.fact_receipts')
+  UNION ALL SELECT 'fact_receipt_lines', * FROM row_counts('silver.fact_receipt_lines')
+  UNION ALL SELECT 'fact_store_inventory_txn', * FROM row_counts('silver.fact_store_inventory_txn')
+  UNION ALL SELECT 'fact_dc_inventory_txn', * FROM row_counts('silver.fact_dc_inventory_txn')
+  UNION ALL SELECT 'fact_stockouts', * FROM row_counts('silver.fact_stockouts')
+  UNION ALL SELECT 'fact_reorders', * FROM row_counts('silver.fact_reorders')
+  UNION ALL SELECT 'fact_truck_inventory', count(*), 0, NULL FROM silver.fact_truck_inventory
+  UNION ALL SELECT 'fact_truck_moves', * FROM row_counts('silver.fact_truck_moves')
+  UNION ALL SELECT 'fact_foot_traffic', * FROM row_counts('silver.fact_foot_traffic')
+  UNION ALL SELECT 'fact_customer_zone_changes', * FROM row_counts('silver.fact_customer_zone_changes')
+  UNION ALL SELECT 'fact_ble_pings', * FROM row_counts('silver.fact_ble_pings')
+  UNION ALL SELECT 'fact_marketing', * FROM row_counts('silver.fact_marketing')
+  UNION ALL SELECT 'fact_promotions', * FROM row_counts('silver.fact_promotions')
+  UNION ALL SELECT 'fact_promo_lines', count(*), 0, NULL FROM silver.fact_promo_lines
+  UNION ALL SELECT 'fact_payments', * FROM row_counts('silver.fact_payments')
+  UNION ALL SELECT 'fact_online_order_headers', * FROM row_counts('silver.fact_online_order_headers')
+  UNION ALL SELECT 'fact_online_order_lines', * FROM row_counts('silver.fact_online_order_lines')
+  UNION ALL SELECT 'fact_store_ops', * FROM row_counts('silver.fact_store_ops')
 ),
 
 builds AS (

@@ -22,7 +22,7 @@ SELECT
   o.region,
   s.carrier,
   weekday_name(s.ship_date) AS ship_weekday,
-  CAST(d.delivery_date > o.promised_ship_date AS INTEGER) AS late_flag
+  delivered_late(d.delivery_date, o.promised_ship_date) AS late_flag
 FROM silver.orders_clean AS o
 LEFT JOIN shipments AS s ON s.order_id = o.order_id AND s.place = 1
 LEFT JOIN silver.carriers_ref AS c ON c.carrier = s.carrier

@@ -2,3 +2,26 @@ description: One row for each order, with its shipment and carrier. late_flag is
 quality_checks:
   - { type: unique, field: order_id }
   - { type: range, field: [days_to_ship, days_delivered], min: 0, on_fail: warn }
+columns:
+  - name: order_id
+    description: The order
+  - name: customer_id
+    description: Who placed the order
+  - name: region
+    description: The order's region, by which row security filters
+  - name: carrier
+    description: The carrier of the shipment that decides the order
+  - name: ship_date
+    description: The day that shipment left
+  - name: delivery_date
+    description: The day it arrived. Null while it is on its way
+  - name: days_to_ship
+    description: Days from the order to the ship date
+  - name: days_delivered
+    description: Days from the order to the delivery
+  - name: days_promised
+    description: Days from the order to the promised date
+  - name: ship_weekday
+    description: The ship date's weekday, Mon to Sun
+  - name: late_flag
+    description: 1 if delivered after the promised date, else 0. Null until delivery

@@ -16,3 +16,16 @@ output_sink:
   config:
     mode: merge
     key: [transaction_id]
+columns:
+  - name: user_30d_total_spend
+    description: The user's amounts from 29 days before the transaction up to its own second
+  - name: user_30d_avg_spend
+    description: That total for each transaction with an amount
+  - name: year_month
+    description: The transaction's month, in UTC
+  - name: user_monthly_txn_count
+    description: The user's transactions in all of that month, later ones included
+  - name: user_total_spend_food_and_drinks
+    description: The user's total on food and drinks over all time, later transactions included
+  - name: timestamp
+    description: When the transaction was made

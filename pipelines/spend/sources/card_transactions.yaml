@@ -6,11 +6,11 @@ description: Settled card transactions. A refund has a negative amount, and a la
 config:
   missing_columns: refuse
 fields:
-  - { name: transaction_id, type: string, required: true }
-  - { name: user_id, type: string, required: true }
-  - { name: timestamp, type: timestamp, required: true }
-  - { name: amount, type: "decimal(12,2)" }
-  - { name: category, type: string }
+  - { name: transaction_id, type: string, required: true, description: The payment or refund }
+  - { name: user_id, type: string, required: true, description: The cardholder }
+  - { name: timestamp, type: timestamp, required: true, description: When it was made }
+  - { name: amount, type: "decimal(12,2)", description: Negative for a refund }
+  - { name: category, type: string, description: What was bought }
 quality_checks:
   - { type: quarantine_rate, max: 0.75 }
 silver:

@@ -1,0 +1,5 @@
+-- Exact, since an event's amounts are typed as decimals of two places.
+CREATE MACRO cents(money) AS CAST(money * 100 AS BIGINT);
+
+-- TRUCK_09 is truck 9. Null for an id that does not end in a number.
+CREATE MACRO truck_number(id) AS TRY_CAST(regexp_extract(id, '[0-9]+$') AS BIGINT);

@@ -1,0 +1,1 @@
+description: Each order's risk of arriving late, and why.

@@ -1,0 +1,1 @@
+description: One row for each order, with its outcome and its risk.
