@@ -39,6 +39,9 @@ export default async function init(
     if (!existsSync(join(dir, 'samples', name))) writeFileSync(join(dir, 'samples', name), text);
 
   print(`Created ${target}, with sample files. Next:\n\n  cd ${dir}`);
-  for (const { source, name } of samples) print(`  millrace drop ${source} samples/${name}`);
+  // A few files are listed one by one, which shows the form that users need for their own.
+  const drops =
+    samples.length > 3 ? ['samples'] : samples.map(({ source, name }) => `${source} samples/${name}`);
+  for (const drop of drops) print(`  millrace drop ${drop}`);
   print('  millrace run');
 }

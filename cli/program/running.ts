@@ -3,8 +3,8 @@ import { type AddCommand, choice, engine, wholeNumber } from './options.ts';
 /** Commands that load files and build tables. */
 export function addRunningCommands(command: AddCommand): void {
   command(
-    'drop <source> <file...>',
-    'copy files into landing, in order',
+    'drop <source> [file...]',
+    'copy files into landing, in order; or, given only a folder, each file to the source that it is named for',
     () => import('../commands/drop.ts'),
   );
 

@@ -1,6 +1,5 @@
 import {
   appendFileSync,
-  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -66,7 +65,7 @@ test.each(readdirSync('pipelines').filter((name) => name !== 'shipments'))(
   async (template) => {
     const dir = join(home, template);
     const drops = printedDrops(await run(home, bin, 'init', template, '--template', template));
-    for (const [source, file] of drops) cpSync(join(dir, file), join(dir, '.lake/landing', source, file));
+    for (const args of drops) await run(dir, bin, 'drop', ...args);
     expect(await run(dir, bin, 'run')).toContain('release 1 is published');
   },
 );

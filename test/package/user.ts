@@ -38,9 +38,9 @@ export async function commitWorkingTree(repository: string) {
   await run(repository, 'git', ...author, 'commit', '-qm', 'All');
 }
 
-/** The source and file of each `drop` that `init` printed. */
+/** The arguments of each `drop` that `init` printed. */
 export function printedDrops(printed: string) {
-  return [...printed.matchAll(/millrace drop (\S+) (\S+)/g)].map(([, source, file]) => [source, file]);
+  return [...printed.matchAll(/millrace drop (.+)/g)].map(([, args]) => args.split(' '));
 }
 
 const csvRows = (file: string) => readFileSync(file, 'utf8').trim().split('\n').slice(1);
