@@ -1,3 +1,4 @@
+import { strayVarSettings } from '../../shared/catalog/macros/vars.ts';
 import { allFeeds } from '../../shared/catalog/project.ts';
 import { unclaimedFiles, unclaimedWarning } from '../../shared/lake/landing.ts';
 import type { RunOptions } from '../../shared/lake/run.ts';
@@ -27,6 +28,7 @@ export default async function run(
   return withWritableWorkspace({ project, lake, branch, dryRun }, async (workspace) => {
     // A missing setting is a wrong call, to be told before any work is done.
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
+    for (const line of strayVarSettings(workspace.project.pipelines, workspace.env)) warn(line);
     const reports = await runPipelines(workspace, pipeline, { ...options, dryRun });
     const feeds = allFeeds(workspace.project);
     for (const path of (await unclaimedFiles(workspace.lake, feeds)).slice(0, 10))

@@ -2,6 +2,7 @@ import { validateStandalone } from '../../shared/authoring/standalone-job/valida
 import { validateTests } from '../../shared/authoring/unit-tests/validate-tests.ts';
 import { describeProblem } from '../../shared/base/errors.ts';
 import { counted } from '../../shared/base/wording.ts';
+import { strayVarSettings } from '../../shared/catalog/macros/vars.ts';
 import { loadProject } from '../../shared/catalog/project.ts';
 import { hasStandaloneDefinitions, loadProjectIfAny } from '../../shared/catalog/standalone-catalog.ts';
 import { unusedKeys } from '../../shared/catalog/unused-keys.ts';
@@ -28,6 +29,7 @@ export default async function validate({
       : undefined;
     await validateForSpark(workspace, engine);
 
+    for (const line of strayVarSettings(project.pipelines, workspace.env)) warn(line);
     for (const unused of unusedKeys(project, standalone?.jobs)) warn(describeProblem(unused));
     for (const warning of sqlWarnings(graph)) warn(describeProblem(warning));
     for (const { pipeline, nodes } of graph.pipelines)

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { type Files, source, TestProject } from '../support/project.ts';
 
 const orders = source('orders', 'id:integer! currency:string amount:decimal(10,2) day:date');
@@ -109,6 +109,13 @@ test('a var is a typed value, and never text pasted in', async () => {
     { MILLRACE_VAR_FLOOR: '1; DROP' },
   );
   expect(wrong).toBe('The setting MILLRACE_VAR_FLOOR is wrong: expected a number, as in pipeline.yaml.');
+});
+
+test('a setting that overrides no var is warned of', async () => {
+  vi.stubEnv('MILLRACE_VAR_FLOR', '2');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { stderr } = await new TestProject({ 'pipeline.yaml': 'vars: { floor: 5 }' }).cli('validate');
+  expect(stderr).toContain('MILLRACE_VAR_FLOR overrides no var. Did you mean "MILLRACE_VAR_FLOOR"?');
 });
 
 test('macros and vars work in checks, expressions, filters and tests', async () => {

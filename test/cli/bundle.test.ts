@@ -45,6 +45,8 @@ test('secrets, data, tools and builds for other machines stay out, and so does t
     '/lib/.env': '',
     '/local.settings.json': '',
     '/samples/orders.csv': '',
+    '/macros/m.sql': 'CREATE MACRO one() AS 1;',
+    'seeds/x.csv': 'n\n1\n',
     '/.bundle/old.js': '',
   });
   await project.cli('bundle');
@@ -53,10 +55,12 @@ test('secrets, data, tools and builds for other machines stay out, and so does t
     'host.json',
     'index.js',
     'lib/more.js',
+    'macros/m.sql',
     'node_modules/a/LICENSE.md',
     'node_modules/a/index.js',
     'node_modules/a/package.json',
     'package.json',
+    'pipelines/main/seeds/x.csv',
     'pipelines/main/views/one.sql',
   ]);
 });

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { UsageError } from '../../base/errors.ts';
 import { text } from '../../base/quote.ts';
 import type { Environment } from '../../base/settings.ts';
+import { suggest } from '../../base/suggest.ts';
 import { reject } from '../problems.ts';
 import type { Locate } from '../yaml-file.ts';
 
@@ -100,4 +101,17 @@ function listIn(written: string, setting: string): string[] {
   const items: unknown[] = isSeq(contents) ? contents.items : [];
   if (errors.length === 0 && items.every(isScalar)) return items.map(spelling);
   throw new UsageError(`The setting ${setting} is wrong: expected a list such as [a, b].`);
+}
+
+/** A misspelt setting would otherwise leave its var at the default in silence. */
+export function strayVarSettings(
+  pipelines: { settings: { vars?: object | null } }[],
+  env: Environment,
+): string[] {
+  const known = pipelines
+    .flatMap(({ settings }) => Object.keys(settings.vars ?? {}))
+    .map((name) => VAR_SETTING + name.toUpperCase());
+  return Object.keys(env)
+    .filter((setting) => setting.startsWith(VAR_SETTING) && env[setting] && !known.includes(setting))
+    .map((setting) => `${setting} overrides no var. ${suggest(setting, known)}`);
 }
