@@ -46,12 +46,13 @@ function Shell({ first }: { first: Navigation }): JSX.Element {
 }
 
 function Page({ outline, address }: { outline: Navigation; address: string[] }): JSX.Element {
-  const [section, name, tab] = address;
+  const [section, name, tab, ...rest] = address;
   const pipeline = outline.pipelines.find((each) => each.name === name);
-  if (section === 'pipelines' && pipeline) return <PipelinePage key={name} pipeline={pipeline} tab={tab} />;
+  if (section === 'pipelines' && pipeline)
+    return <PipelinePage key={name} pipeline={pipeline} tab={tab} opened={rest} />;
   if (section === 'runs') return <RunsPage opened={name} landedAt={tab} />;
   if (section === 'views') return <ViewsPage views={outline.views} chosen={name} />;
-  if (section === 'catalog') return <CatalogPage kind={name} />;
+  if (section === 'catalog') return <CatalogPage kind={name} opened={address.slice(2)} />;
   if (section === 'models') return <ModelPage models={outline.models} chosen={name} />;
   return <Empty title="There is no such page">Choose one from the menu.</Empty>;
 }

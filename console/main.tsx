@@ -8,5 +8,6 @@ import './styles/content.css';
 import './styles/lists.css';
 import './styles/charts.css';
 import './styles/lineage.css';
+import './styles/table-panel.css';
 
 render(<App />, document.body);

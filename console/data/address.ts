@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 
 /** Pages are told apart by the fragment, so that moving between them asks the server for no page, and no key. */
 export function linkTo(...parts: string[]): string {
-  return `#/${parts.join('/')}`;
+  return `#/${parts.map(encodeURIComponent).join('/')}`;
 }
 
 export function goTo(...parts: string[]): void {
@@ -17,5 +17,13 @@ export function useAddress(): string[] {
     addEventListener('hashchange', follow);
     return () => removeEventListener('hashchange', follow);
   }, []);
-  return hash.split('/').slice(1).filter(Boolean);
+  return hash.split('/').slice(1).filter(Boolean).map(decoded);
+}
+
+function decoded(part: string): string {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    return part;
+  }
 }

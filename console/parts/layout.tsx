@@ -36,6 +36,29 @@ export function Tabs({
   );
 }
 
+/** Tabs within a panel, which have no address of their own. */
+export function PanelTabs<Tab extends string>(props: {
+  tabs: readonly Tab[];
+  current: Tab;
+  onChange(tab: Tab): void;
+}): JSX.Element {
+  return (
+    <div class="tabs" role="tablist">
+      {props.tabs.map((tab) => (
+        <button
+          key={tab}
+          type="button"
+          role="tab"
+          aria-selected={tab === props.current}
+          onClick={() => props.onChange(tab)}
+        >
+          {tab}
+        </button>
+      ))}
+    </div>
+  );
+}
+
 export function Figures({
   figures,
 }: {

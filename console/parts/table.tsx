@@ -5,6 +5,7 @@ export interface Heading {
   name: string;
   /** Numbers stand to the right. */
   type?: string;
+  description?: string | null;
   /** Its cells are sentences. */
   wraps?: boolean;
 }
@@ -30,8 +31,8 @@ export function Table({ label, columns, rows }: Props): JSX.Element {
       <table>
         <thead>
           <tr>
-            {columns.map(({ name }, at) => (
-              <th key={name} scope="col" class={classes[at]}>
+            {columns.map(({ name, description }, at) => (
+              <th key={name} scope="col" class={classes[at]} title={description ?? undefined}>
                 {name}
               </th>
             ))}

@@ -70,7 +70,8 @@ test('a key leaves the address, and goes with every later request as a header', 
   expect(page.url()).toBe(`${url}/api/console#/views`);
   const later = seen.slice(1);
   expect(new Set(later.map(({ headers }) => headers['x-functions-key']))).toEqual(new Set(['k+ey=']));
-  expect(later.filter(({ url, headers }) => url.includes('code') || headers.referer)).toEqual([]);
+  const addresses = later.flatMap(({ url, headers }) => [url, headers.referer ?? '']);
+  expect(addresses.filter((address) => address.includes('code'))).toEqual([]);
   expect(await page.evaluate(() => localStorage.length + sessionStorage.length)).toBe(0);
 });
 

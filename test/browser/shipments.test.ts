@@ -16,7 +16,7 @@ test('a shipped pipeline shows its lineage, model and catalog, in both themes an
   );
   if (process.env.MILLRACE_SCREENSHOT) await page.screenshot({ path: process.env.MILLRACE_SCREENSHOT });
   await page.getByLabel('Find a table').fill('user_regions');
-  await expect.poll(() => page.locator('.node').count()).toBe(2);
+  await expect.poll(() => page.locator('.node').count()).toBe(1);
 
   const [model] = await project.records('SELECT * FROM models.shipment_lr');
   await page.getByRole('link', { name: 'Models' }).click();

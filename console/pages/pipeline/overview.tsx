@@ -3,21 +3,23 @@ import { counted, grouped, listed } from '../../../shared/base/wording.ts';
 import type { Lineage } from '../../../shared/serve/console/replies.ts';
 import { linkTo } from '../../data/address.ts';
 import { useJson } from '../../data/use-json.ts';
+import { CheckList } from '../../parts/check-list.tsx';
 import { Ago, Figures } from '../../parts/layout.tsx';
 import { Loaded, Notice } from '../../parts/states.tsx';
 import { LineageGraph } from './lineage-graph.tsx';
-import { CheckList } from './table-details.tsx';
 
 const MOST_NOTICES = 3;
 
-export function Overview({ pipeline }: { pipeline: string }): JSX.Element {
+export function Overview({ pipeline, opened }: { pipeline: string; opened: string[] }): JSX.Element {
   return (
     <Loaded from={useJson<Lineage>(`console/pipelines/${pipeline}`)}>
       {(lineage) => (
         <>
           <Summary pipeline={pipeline} lineage={lineage} />
           <Troubles {...lineage} />
-          {lineage.tables.length > 0 && <LineageGraph tables={lineage.tables} />}
+          {lineage.tables.length > 0 && (
+            <LineageGraph pipeline={pipeline} tables={lineage.tables} opened={opened} />
+          )}
           {lineage.releaseChecks.length > 0 && (
             <section class="card padded">
               <h2>Release checks</h2>

@@ -11,9 +11,12 @@ import { Overview } from './overview.tsx';
 export function PipelinePage({
   pipeline,
   tab,
+  opened,
 }: {
   pipeline: Navigation['pipelines'][number];
   tab?: string;
+  /** The table whose panel is open, and its chosen column. */
+  opened: string[];
 }): JSX.Element {
   const { name, description, sources, uploadTo } = pipeline;
   const [dialog, setDialog] = useState<'upload' | 'rerun'>();
@@ -38,7 +41,11 @@ export function PipelinePage({
         ]}
         current={tab === 'files' ? files : lineage}
       />
-      {tab === 'files' ? <FileList pipeline={name} sources={sources} /> : <Overview pipeline={name} />}
+      {tab === 'files' ? (
+        <FileList pipeline={name} sources={sources} />
+      ) : (
+        <Overview pipeline={name} opened={opened} />
+      )}
       {dialog === 'upload' && <UploadDialog pipeline={name} sources={uploadTo} onClose={close} />}
       {dialog === 'rerun' && <RerunDialog pipeline={name} onClose={close} />}
     </>

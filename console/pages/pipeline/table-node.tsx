@@ -1,19 +1,30 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { counted, grouped } from '../../../shared/base/wording.ts';
-import { Ago } from '../../parts/layout.tsx';
 import { StatusIcon } from '../../parts/status.tsx';
 import { NODE_HEIGHT, type Placed } from './place-tables.ts';
 
 type Props = Placed['nodes'][number] & {
   isDim: boolean;
+  /** Its columns in the chosen column's lineage. */
+  litColumns: string[];
   onPoint(table: string | undefined): void;
   onOpen(table: string): void;
 };
 
-export function TableNode({ table: shown, x, y, width, isDim, onPoint, onOpen }: Props): JSX.Element {
+export function TableNode({
+  table: shown,
+  x,
+  y,
+  width,
+  isDim,
+  litColumns,
+  onPoint,
+  onOpen,
+}: Props): JSX.Element {
   const { table, state, rows, quarantined, updatedAt, checks } = shown;
   const [layer, name] = table.split('.');
+  const size = updatedAt || rows > 0 ? counted(rows, 'row') : 'No data yet';
   const passed = checks.filter(({ result }) => result === 'passed').length;
   const tone = checks.some(({ result }) => result === 'failed')
     ? 'bad'
@@ -24,8 +35,8 @@ export function TableNode({ table: shown, x, y, width, isDim, onPoint, onOpen }:
   return (
     <button
       type="button"
-      class={`node is-${state ?? 'foreign'}${isDim ? ' dim' : ''}`}
-      data-layer={layer}
+      class={`node is-${state ?? 'foreign'}${isDim ? ' dim' : ''}${litColumns.length > 0 ? ' is-lit' : ''}`}
+      data-layer={state ? shown.stage : layer}
       title={table}
       style={{
         left: `${x}px`,
@@ -39,8 +50,18 @@ export function TableNode({ table: shown, x, y, width, isDim, onPoint, onOpen }:
       onFocus={() => onPoint(table)}
       onBlur={() => onPoint(undefined)}
     >
-      <span class="node-line">
-        <span class="layer clip">{!state && shown.pipeline ? `${layer} · ${shown.pipeline}` : layer}</span>
+      <strong class="clip">{name}</strong>
+      <span class="node-line muted">
+        {state && <StatusIcon status={state} />}
+        <span class="clip">
+          {litColumns.length > 0 ? (
+            <code>{litColumns.join(', ')}</code>
+          ) : state ? (
+            size
+          ) : (
+            `${layer} · ${shown.pipeline ?? 'Millrace'}`
+          )}
+        </span>
         {quarantined > 0 && (
           <span
             class="held"
@@ -61,12 +82,6 @@ export function TableNode({ table: shown, x, y, width, isDim, onPoint, onOpen }:
             {passed}/{checks.length}
           </span>
         )}
-        {state && <StatusIcon status={state} />}
-      </span>
-      <strong class="clip">{name}</strong>
-      <span class="node-line muted">
-        <span class="clip">{updatedAt || rows > 0 ? counted(rows, 'row') : 'No data yet'}</span>
-        {updatedAt && <Ago time={updatedAt} />}
       </span>
     </button>
   );

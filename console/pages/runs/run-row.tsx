@@ -41,6 +41,9 @@ export function RunRow({ listed, isOpen }: { listed: RunReport; isOpen: boolean 
           ))}
         </span>
         <span class="muted">{run.trigger ? triggers[run.trigger] : 'Command line'}</span>
+        <span class="number" title="Duration">
+          {isUnfinished ? '' : durationOf(run)}
+        </span>
         <span class="muted number">
           <Ago time={run.startedAt} />
         </span>
@@ -48,6 +51,14 @@ export function RunRow({ listed, isOpen }: { listed: RunReport; isOpen: boolean 
       <Outcomes {...run} />
     </details>
   );
+}
+
+/** From the run's start to the end of its last piece of work. A run that found nothing to do has none. */
+function durationOf({ startedAt, steps }: RunReport): string {
+  const ends = steps
+    .flatMap(({ tables }) => tables)
+    .flatMap((table) => (table.startedAt ? Date.parse(table.startedAt) + (table.milliseconds ?? 0) : []));
+  return ends.length > 0 ? duration(Math.max(0, Math.max(...ends) - Date.parse(startedAt))) : '–';
 }
 
 function Outcomes({ id, steps }: RunReport): JSX.Element {

@@ -1,17 +1,19 @@
 import type { Entity } from '../../catalog/entity.ts';
 import type { FeedVersion } from '../../catalog/feed.ts';
 import type { Job } from '../../catalog/job.ts';
-import { layerOf } from '../../catalog/table-name.ts';
+import { layerOf, layers } from '../../catalog/table-name.ts';
+import type { TableOwner } from '../../catalog/table-owners.ts';
 import { checkLabel } from '../../quality/check-sql.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { Catalog, CatalogEntry } from './replies.ts';
+import { describedColumns, tableDescription } from './table-details.ts';
 
 type Entry = Omit<CatalogEntry, 'pipeline'>;
 
-/** The project's sources, entities and feature tables, as its definitions give them. */
+/** The project's tables, sources, entities and feature tables. */
 export async function catalogOf(workspace: Workspace): Promise<Catalog> {
   const graph = await workspace.graph();
-  const catalog: Catalog = { sources: [], entities: [], features: [] };
+  const catalog: Catalog = { tables: [], sources: [], entities: [], features: [] };
   for (const { pipeline, nodes } of graph.pipelines) {
     const add = (kind: keyof Catalog, entry: Entry): void =>
       void catalog[kind].push({ ...entry, pipeline: pipeline.name });
@@ -22,10 +24,30 @@ export async function catalogOf(workspace: Workspace): Promise<Catalog> {
       if (node.kind === 'job' && layerOf(node.table) === 'features')
         add('features', {
           ...featureEntry(node.table, node.job, node.rows.tables),
-          columns: node.columns ?? [],
+          columns: describedColumns(graph, node.table, node.columns ?? []),
         });
+    for (const [table, owner] of graph.owners) {
+      if (owner.pipeline !== pipeline.name) continue;
+      // Only a source that declares no fields makes this ask the lake.
+      const columns = graph.columnsOf(table) ?? (await workspace.lake.table(table).latest())?.columns ?? [];
+      add('tables', {
+        name: table,
+        description: tableDescription(owner),
+        facts: factsOf({ 'Defined in': owner.place.file }),
+        key: owner.table === table ? keyOf(owner) : [],
+        required: [],
+        columns: describedColumns(graph, table, columns),
+      });
+    }
   }
+  const rank = ({ name }: CatalogEntry): number => layers.indexOf(layerOf(name));
+  catalog.tables.sort((a, b) => rank(b) - rank(a) || a.name.localeCompare(b.name));
   return catalog;
+}
+
+function keyOf(owner: TableOwner): string[] {
+  if (owner.kind === 'job') return owner.job.sink.key;
+  return owner.kind === 'source' ? owner.version.source.key : [];
 }
 
 function sourceEntry({ source, silver }: FeedVersion): Entry {

@@ -37,6 +37,7 @@ function fromAudit(id: string, audited: Record<string, Cell>[]): RunReport {
     message: row.error,
     rowsOut: number(row.rows_out),
     quarantined: number(row.rows_quarantined),
+    startedAt: row.started_at,
     milliseconds: number(row.duration_ms),
     warnings: JSON.parse(row.warnings ?? '[]') as string[],
   }));

@@ -30,6 +30,8 @@ const tableSchema = z.object({
   pipeline: text,
   description: text,
   inputs: names,
+  checkInputs: names.describe('The tables that only its checks read'),
+  isSource: z.boolean().describe("It is a source's silver table"),
   state: z
     .enum(['current', 'due', 'failing', 'blocked', 'empty'])
     .optional()
@@ -60,6 +62,7 @@ const outcome = z.object({
   message: text,
   rowsOut: z.number().optional(),
   quarantined: z.number().optional(),
+  startedAt: text,
   milliseconds: z.number().optional(),
   warnings: names.optional(),
 });
@@ -117,6 +120,45 @@ export const viewShapeSchema = z.object({
 });
 export type ViewShape = z.output<typeof viewShapeSchema>;
 
+export const tableDetailsSchema = z.object({
+  table: z.string(),
+  pipeline: text,
+  description: text,
+  file: text,
+  sql: text,
+  expandedSql: text.describe('Present where the SQL calls a macro or var()'),
+  transformers: names.optional(),
+  rows: count,
+  columns,
+  reads: names,
+  readBy: names,
+  history: z
+    .array(
+      z.object({
+        version: z.number(),
+        committedAt: z.string(),
+        operation: z.string(),
+        rows: count.nullable(),
+        why: text,
+        releases: z.array(z.number()),
+      }),
+    )
+    .describe('Newest first'),
+});
+export type TableDetails = z.output<typeof tableDetailsSchema>;
+
+export const columnLineageSchema = z.object({
+  column: z.string(),
+  upstream: names,
+  downstream: names,
+  edges: z
+    .array(z.object({ from: z.string(), to: z.string() }))
+    .describe('Between the tables of those columns'),
+  rowsFrom: names.describe("The columns that decide which rows the column's table has"),
+  opaque: names.describe('What lineage cannot see into'),
+});
+export type ColumnLineage = z.output<typeof columnLineageSchema>;
+
 const entrySchema = z.object({
   name: z.string(),
   pipeline: z.string(),
@@ -129,5 +171,10 @@ const entrySchema = z.object({
 export type CatalogEntry = z.output<typeof entrySchema>;
 
 const entries = z.array(entrySchema);
-export const catalogSchema = z.object({ sources: entries, entities: entries, features: entries });
+export const catalogSchema = z.object({
+  tables: entries,
+  sources: entries,
+  entities: entries,
+  features: entries,
+});
 export type Catalog = z.output<typeof catalogSchema>;

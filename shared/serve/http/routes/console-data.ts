@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { findFeed, findPipeline } from '../../../catalog/project.ts';
 import { tableName } from '../../../catalog/table-name.ts';
-import { catalogOf } from '../../console/catalog.ts';
 import { changeMarker } from '../../console/change-marker.ts';
 import { fileReports, quarantinedRows } from '../../console/files.ts';
 import { modelVersions } from '../../console/models.ts';
@@ -10,9 +9,11 @@ import {
   catalogSchema,
   cellsSchema,
   changeMarkerSchema,
+  columnLineageSchema,
   filesSchema,
   lineageSchema,
   runReportSchema,
+  tableDetailsSchema,
 } from '../../console/replies.ts';
 import { wholeNumber } from '../request.ts';
 import { type Route, route } from '../route.ts';
@@ -31,6 +32,8 @@ function data<const Path extends string, Query, Schema extends z.ZodType>(
     handle: async (call) => Response.json(schema.parse(await read(call))),
   });
 }
+
+const details = () => import('../../console/table-details.ts');
 
 const limit = wholeNumber(1, 200).default(25);
 const range = { limit, offset: wholeNumber(0).default(0) };
@@ -92,8 +95,27 @@ export const consoleData = [
       quarantinedRows(workspace, tableName('quarantine', params.table), query),
   ),
   data(
-    { path: '/console/catalog', what: 'sources, entities and features', schema: catalogSchema },
-    ({ workspace }) => catalogOf(workspace),
+    { path: '/console/catalog', what: 'tables, sources, entities and features', schema: catalogSchema },
+    async ({ workspace }) => (await import('../../console/catalog.ts')).catalogOf(workspace),
+  ),
+  data(
+    { path: '/console/tables/{table}', what: "a table's definition and history", schema: tableDetailsSchema },
+    async ({ workspace, params }) => (await details()).tableDetails(workspace, params.table.toLowerCase()),
+  ),
+  data(
+    { path: '/console/tables/{table}/rows', what: "a table's first rows", schema: cellsSchema },
+    async ({ workspace, caller, params }) =>
+      (await details()).tablePreview(workspace, caller.viewer, params.table.toLowerCase()),
+  ),
+  data(
+    {
+      path: '/console/tables/{table}/lineage',
+      what: "a column's lineage",
+      schema: columnLineageSchema,
+      query: z.strictObject({ column: z.string() }),
+    },
+    async ({ workspace, params, query }) =>
+      (await details()).columnLineage(workspace, `${params.table}.${query.column}`),
   ),
   data(
     { path: '/console/models/{table}', what: "a model's versions", schema: cellsSchema },

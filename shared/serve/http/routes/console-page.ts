@@ -1,4 +1,5 @@
 import { tableName } from '../../../catalog/table-name.ts';
+import { descriptionOf } from '../../../compiler/column-descriptions.ts';
 import { rowCount } from '../../../lake/table-state.ts';
 import { navigationFor } from '../../console/navigation.ts';
 import { consolePage } from '../../console/page.ts';
@@ -39,7 +40,10 @@ export const consoleForReaders = [
       );
       const rows = found.restrictions.length > 0 ? undefined : rowCount(found.snapshot?.files ?? []);
       return Response.json({
-        columns: found.columns,
+        columns: found.columns.map((column) => ({
+          ...column,
+          description: descriptionOf(found.snapshot?.comments ?? {}, column.name),
+        })),
         release: found.release?.number,
         rows,
       } satisfies ViewShape);
