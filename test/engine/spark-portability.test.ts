@@ -1,6 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { DuckDbEngine } from '../../shared/engine/duckdb/duckdb-engine.ts';
 import { createFunctions } from '../../shared/engine/duckdb/functions.ts';
+import { emptyRelation } from '../../shared/engine/engine.ts';
 import { ownFunctions } from '../../shared/engine/spark/dialect/own-functions.ts';
+import { validatingEngine } from '../../shared/engine/spark/validating-engine.ts';
 import { millrace } from '../support/cli.ts';
 import { source, TestProject } from '../support/project.ts';
 import { tempFolder } from '../support/stores.ts';
@@ -73,4 +76,38 @@ test('work that does not fit names the ways out, and commits nothing', async () 
     expect.stringMatching(/does not fit.*MILLRACE_MEMORY_MB.*--engine spark/s),
   ]);
   expect(await project.snapshot('gold.big')).toBeUndefined();
+});
+
+test('what types and checks a source can be translated, with every convention and format', async () => {
+  const { fields, ...rest } = source('t', 'at:timestamp day:date amount:decimal(9,2) currency:string', {
+    config: { timezone: 'Europe/Berlin', date_order: 'ymd' },
+    silver: { key: ['at'] },
+    quality_checks: [
+      { type: 'quarantine_rate', max: 0, except: 'range', on_fail: 'warn' },
+      { type: 'range', field: 'amount', max: 9 },
+    ],
+  });
+  const more = [
+    { name: 'share', type: 'decimal(5,4)', format: 'percent' },
+    { name: 'part', type: 'long', expression: 'amount * share' },
+  ];
+  const project = new TestProject({ 'sources/t.yaml': { ...rest, fields: [...fields, ...more] } });
+  const row = '24-10-27 02:30,3 Okt 2024,€4,EUR,50%\n';
+  await project.drop('t', 'a.csv', `at,day,amount,currency,share\n${row}${row}x,,,,\n`);
+  const [rows, stage] = [vi.spyOn(DuckDbEngine.prototype, 'rows'), vi.spyOn(DuckDbEngine.prototype, 'stage')];
+  await project.mustRun();
+  const queries = [...rows.mock.calls, ...stage.mock.calls]
+    .map(([query]) => query)
+    .filter(({ sql, tables }) => /_mistyped|_rank > 1 ORDER|DISTINCT CAST/.test(sql) && tables);
+  expect(queries.length).toBeGreaterThanOrEqual(4);
+  await project.use(async (workspace) => {
+    const engine = validatingEngine((await workspace.embedded()).engine, undefined);
+    for (const query of queries) {
+      const tables = Object.entries(query.tables).map(([name, { columns }]) => [
+        name,
+        emptyRelation(columns),
+      ]);
+      await engine.rows({ ...query, tables: Object.fromEntries(tables) });
+    }
+  });
 });

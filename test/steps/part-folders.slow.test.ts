@@ -1,12 +1,16 @@
 import { expect, test } from 'vitest';
 import { onLanded } from '../../shared/orchestration/handlers.ts';
 import { source, TestProject } from '../support/project.ts';
+import { onEveryStore } from '../support/stores.ts';
 
-function stock(more: object = {}) {
-  const project = new TestProject({
-    'pipeline.yaml': { retention: { raw_days: 0 } },
-    'sources/stock.yaml': source('stock', 'sku:string n:long day:date', more),
-  });
+function stock(more: object = {}, store?) {
+  const project = new TestProject(
+    {
+      'pipeline.yaml': { retention: { raw_days: 0 } },
+      'sources/stock.yaml': source('stock', 'sku:string n:long day:date', more),
+    },
+    { store },
+  );
   const put = async (files: Record<string, string>) => {
     for (const [name, text] of Object.entries(files))
       await project.store.put(`landing/stock/${name}`, Buffer.from(text));
@@ -16,25 +20,27 @@ function stock(more: object = {}) {
 }
 const csv = (row: string) => `sku,n\n${row}\n`;
 
-test('a folder is one snapshot once _SUCCESS is there, and holds up no other file till then', async () => {
-  const { project, put, rows } = stock({ silver: { mode: 'snapshot' } });
-  await put({ 'out/day=2025-01-01/part-0.csv': csv('a,5'), 'z.csv': csv('z,1') });
-  expect((await project.mustRun()).warnings.join()).toContain(
-    'out/ holds part files, and is not loaded until',
-  );
-  expect(await rows()).toEqual(['z|1|null|1']);
+onEveryStore((emptyStore) => {
+  test('a folder is one snapshot once _SUCCESS is there, and holds up no other file till then', async () => {
+    const { project, put, rows } = stock({ silver: { mode: 'snapshot' } }, await emptyStore());
+    await put({ 'out/day=2025-01-01/part-0.csv': csv('a,5'), 'z.csv': csv('z,1') });
+    expect((await project.mustRun()).warnings.join()).toContain(
+      'out/ holds part files, and is not loaded until',
+    );
+    expect(await rows()).toEqual(['z|1|null|1']);
 
-  await put({ 'out/day=2025-01-02/part-0.csv': csv('a,5'), 'out/_SUCCESS': '' });
-  const { outcomes } = await project.use((workspace) => onLanded(workspace, 'landing/stock/out/_SUCCESS'));
-  expect(outcomes).toMatchObject([{ status: 'written', rowsIn: 2 }]);
-  await project.mustRun();
-  expect(await rows()).toEqual(['a|5|2025-01-01|2', 'a|5|2025-01-02|2']);
+    await put({ 'out/day=2025-01-02/part-0.csv': csv('a,5'), 'out/_SUCCESS': '' });
+    const { outcomes } = await project.use((workspace) => onLanded(workspace, 'landing/stock/out/_SUCCESS'));
+    expect(outcomes).toMatchObject([{ status: 'written', rowsIn: 2 }]);
+    await project.mustRun();
+    expect(await rows()).toEqual(['a|5|2025-01-01|2', 'a|5|2025-01-02|2']);
 
-  await put({ 'out/day=2025-01-02/part-0.csv': csv('a,5') });
-  expect((await project.mustRun()).written).toEqual([]);
-  await put({ 'out/day=2025-01-02/part-0.csv': csv('a,6') });
-  await project.mustRun();
-  expect(await rows()).toEqual(['a|5|2025-01-01|3', 'a|6|2025-01-02|3']);
+    await put({ 'out/day=2025-01-02/part-0.csv': csv('a,5') });
+    expect((await project.mustRun()).written).toEqual([]);
+    await put({ 'out/day=2025-01-02/part-0.csv': csv('a,6') });
+    await project.mustRun();
+    expect(await rows()).toEqual(['a|5|2025-01-01|3', 'a|6|2025-01-02|3']);
+  });
 });
 
 test.each(['out/', ''])(
@@ -91,4 +97,16 @@ test('a Delta table is refused whole, and so is a folder with one bad part', asy
     expect.stringMatching(/t\/ was refused. It is a Delta table.*type: delta/),
     expect.stringContaining('u/ was refused. part-1.csv: The file is a PDF'),
   ]);
+});
+
+test('erasing a row deletes the folder that still holds it, whichever delivery took its part', async () => {
+  const { project, put } = stock();
+  await put({ 'out/part-0.csv': csv('secret,1'), 'out/_SUCCESS': '' });
+  await project.mustRun();
+  await put({ 'out/part-1.csv': csv('b,2') });
+  await project.mustRun();
+  expect((await project.cli('erase', 'stock', '--where', 'sku=secret')).stderr).not.toContain('error');
+  expect(await project.store.stat('landing/stock/out/part-0.csv')).toBeUndefined();
+  await project.mustRun();
+  expect(await project.lines('SELECT sku FROM silver.stock')).toEqual(['b']);
 });

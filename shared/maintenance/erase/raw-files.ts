@@ -4,7 +4,7 @@ import { layerOf, withoutLayer } from '../../catalog/table-name.ts';
 import { chunksOf } from '../../intake/files/bytes.ts';
 import { landedFiles, landingFolder } from '../../lake/landing.ts';
 import { isInBronze, readLedger } from '../../lake/ledger.ts';
-import { entriesOf } from '../../lake/part-folders.ts';
+import { entriesOf, partPath } from '../../lake/part-folders.ts';
 import type { Entry } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { Subject } from './subject.ts';
@@ -35,7 +35,13 @@ export async function findRawFiles(
       const { state, last } = file;
       if (state !== 'known' || !last || !read.has(last.sha256)) continue;
       for (const { path } of entriesOf(file)) accounted.add(path);
-      if (erased.has(last.sha256)) found.holding.push(...entriesOf(file));
+      // A folder still holds the parts that earlier deliveries took from it, together or one by one.
+      const { folder } = file;
+      const names = folder
+        ? [folder.name, ...folder.parts.map(({ name }) => partPath(folder.name, name))]
+        : [];
+      const isHeld = folder && ledger.some((each) => erased.has(each.sha256) && names.includes(each.file));
+      if (erased.has(last.sha256) || isHeld) found.holding.push(...entriesOf(file));
     }
     const all = await lake.store.list(landingFolder(named));
     found.unread.push(...all.filter(({ path, size }) => size > 0 && !accounted.has(path)));

@@ -39,7 +39,7 @@ export async function settleConventions(
   const dates = config.date_order ? [] : moments.filter(({ field }) => field.format === undefined);
 
   const rows = `FROM ${from} WHERE _error IS NULL`;
-  const seen = await quickScan(duckdb, rows, { amounts, moments, numbers, dates });
+  const seen = await quickScan(duckdb, rows, { amounts, moments, numbers });
   const european = readAs.includes('semicolons')
     ? 'semicolons'
     : seen.dottedDates
@@ -79,7 +79,7 @@ type Finding = 'commas' | 'points' | 'lonePoints' | 'affixes' | 'dates' | 'dotte
 async function quickScan(
   duckdb: DuckDb,
   rows: string,
-  { amounts, moments, numbers, dates }: Record<'amounts' | 'moments' | 'numbers' | 'dates', FileColumn[]>,
+  { amounts, moments, numbers }: Record<'amounts' | 'moments' | 'numbers', FileColumn[]>,
 ): Promise<Partial<Record<Finding, boolean>>> {
   const any = (columns: FileColumn[], test: (cell: string, whole: boolean) => string): string =>
     firstTrue(columns.map((column) => test(cellOf(column), isWhole(column.field))));
@@ -90,12 +90,18 @@ async function quickScan(
       bool_or(${any(numbers, (cell, whole) => `contains(${cell}, ',') OR ${cell} LIKE '${whole ? '%.___%' : '%.%.%'}'`)}) AS commas,
       bool_or(${any(fractions, (cell) => `${cell} LIKE '%.___%'`)}) AS "lonePoints",
       bool_or(${any(amounts, (cell) => `NOT ${matches(cell, '[-0-9., ()]*')}`)}) AS affixes,
-      bool_or(${any(dates, notIso)}) AS dates,
-      bool_or(${any(moments, (cell) => `${cell} LIKE '__.__.__%'`)}) AS "dottedDates",
-      bool_or(${any(moments, (cell) => firstOf([[notIso(cell), `regexp_matches(${cell}, '[^ -@]{3}')`]]))}) AS words,
+      bool_or(${any(moments, notIso)}) AS dates,
       (SELECT TRUE ${rows} AND ${any(fractions, (cell) => matches(cell, String.raw`-?\d*\.(?:\d\d?|\d{4,})`))} LIMIT 1) AS points
     ${rows}`);
-  return Object.fromEntries(Object.entries(row ?? {}).map(([finding, value]) => [finding, value === true]));
+  const [ofDates] = row?.dates
+    ? await duckdb.all(`
+        SELECT bool_or(${any(moments, (cell) => `${cell} LIKE '__.__.__%'`)}) AS "dottedDates",
+          bool_or(${any(moments, (cell) => `regexp_matches(${cell}, '[^ -@]{3}')`)}) AS words
+        ${rows}`)
+    : [];
+  return Object.fromEntries(
+    Object.entries({ ...row, ...ofDates }).map(([finding, value]) => [finding, value === true]),
+  );
 }
 
 /** Unlike OR, a CASE stops at the first condition that holds. */
