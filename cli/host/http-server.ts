@@ -55,16 +55,18 @@ async function answer(request: IncomingMessage, functions: AppFunction[], call: 
     return replyOf(refusal);
   }
 
-  const chunks: Buffer[] = [];
+  // A body that is too large is read to its end but not kept, or the caller would see no reply.
+  const declared = Number(headers['content-length'] ?? 0);
+  const bytes = Buffer.alloc(declared > MOST_BODY_BYTES ? 0 : declared);
   let size = 0;
   for await (const chunk of request) {
+    if (size < bytes.length) bytes.set(chunk, size);
     size += chunk.length;
-    if (size <= MOST_BODY_BYTES) chunks.push(chunk);
   }
   if (size > MOST_BODY_BYTES)
     return replyOf(problem(413, 'The body is too large. Copy the file into landing instead.'));
   // Azure's host passes a body on only if it has a Content-Length, so a chunked one is lost.
-  const body = Number(headers['content-length']) > 0 ? { bytes: Buffer.concat(chunks) } : undefined;
+  const body = declared > 0 ? { bytes } : undefined;
   const reply = await call(fn, { http: { method, url: url.href, headers, body } });
   return reply ?? { statusCode: '204', headers: {} };
 }

@@ -21,12 +21,15 @@ function handlerOf({ isOpen }: { isOpen: boolean }): HttpHandler {
   return async (request, context) => {
     const { url, method, headers } = request;
     const { respond } = await import('../../shared/serve/http/app.ts');
-    const body = request.body && (await request.arrayBuffer());
+    const chunked =
+      headers.has('transfer-encoding') && request.body ? await request.arrayBuffer() : undefined;
+    // As a stream, so that a body which is too large is refused before it is copied.
+    const body = chunked ?? request.body;
     // Azure's host drops a chunked body. Going on would start a rerun without its options.
-    const isBodyLost = method === 'POST' && headers.has('transfer-encoding') && !body?.byteLength;
+    const isBodyLost = method === 'POST' && headers.has('transfer-encoding') && !chunked?.byteLength;
     const response = isBodyLost
       ? await lengthRequired()
-      : await respond(new Request(url, { method, headers, body }), {
+      : await respond(new Request(url, { method, headers, body, duplex: 'half' }), {
           env: process.env,
           isOpen,
           // Delta Sharing, the only open function, reads by POST.

@@ -57,7 +57,9 @@ async function beforeRollbacks(reader: Reader, table: string, latest: Snapshot):
   let snapshot: Snapshot | undefined = latest;
   if (current?.restores !== undefined) {
     const pin = (await lastPublished(lake, current))?.tables[table];
-    snapshot = pin ? await pinnedIfKept(lake, table, pin) : undefined;
+    // A hold can outlast that release. A rollback that knew the view for a bridge has left it alone.
+    const isUntouched = current.access?.some(({ bridge }) => bridge === table);
+    snapshot = (pin && (await pinnedIfKept(lake, table, pin))) ?? (isUntouched ? latest : undefined);
   }
   while (snapshot && (await readsRestoredRows(reader, snapshot)))
     snapshot = snapshot.version > 0 ? await lake.table(table).atIfKept(snapshot.version - 1) : undefined;

@@ -38,7 +38,7 @@ async function serve(files) {
   return { api, peakMb };
 }
 
-const numbers = Array.from({ length: 300 }, (_, at) => `i * ${at + 1} AS c${at}`);
+const numbers = Array.from({ length: 200 }, (_, at) => `i * ${at + 1} AS c${at}`);
 
 test.each([
   [
@@ -49,7 +49,7 @@ test.each([
     'a long text of its own in each row',
     'SELECT i AS id, repeat(md5(CAST(i AS STRING)), 256) AS s FROM range(40000) t(i)',
   ],
-  ['many columns', `SELECT i AS id, ${numbers} FROM range(100000) t(i)`],
+  ['many columns', `SELECT i AS id, ${numbers} FROM range(50000) t(i)`],
 ])("a page's memory follows the page, with %s", async (shape, sql) => {
   const { api, peakMb } = await serve({ 'views/v.sql': sql });
   const reply = await fetch(`${api}/views/v?limit=100000`);

@@ -84,6 +84,23 @@ test('a rollback leaves a view that is a bridge as it is, for outside readers to
   await project.mustRun();
   expect(await idsFor(project)).toBe('1,3');
   expect((await project.snapshot('views.grants')).files).toEqual(before.files);
+  await project.store.delete(releasePath('main', 3));
+  expect(await idsFor(project)).toBe('1,3');
+});
+
+test('a rollback restores no access through a bridge that another pipeline computes', async () => {
+  const project = await salesProject({
+    '/pipelines/other/gold/grants.sql': 'SELECT person, region FROM silver.grants',
+    'pipeline.yaml': { row_access: { sales: { ...byRegion, bridge: 'gold.grants' } } },
+  });
+  await grant(project, 'West', 'East');
+  await grant(project, 'West');
+  await rollback(project);
+  await project.mustRun();
+  expect(await project.lines(`SELECT count(*) FROM gold.grants WHERE person = '${ANN}'`)).toEqual(['2']);
+  expect(await idsFor(project)).toBe('1,3');
+  await grant(project, 'East');
+  expect(await idsFor(project)).toBe('2');
 });
 
 test("neither statistics nor an error shows a user another's rows", async () => {
