@@ -226,6 +226,20 @@ describe('tables', () => {
     expect(await project.lines('FROM views.total')).toEqual(['3']);
   });
 
+  test('a rollback holds whether its pipeline is run alone or with those that read it', async () => {
+    const { project, add } = await released({
+      ...total,
+      'gold/ids.sql': 'SELECT id FROM silver.t',
+      '/pipelines/after/views/copy.sql': 'FROM views.total',
+    });
+    await add('C', 9999);
+    expect((await project.cli('run', 'main')).stdout).toContain('up to date');
+    await project.cli('rollback', 'main');
+    await project.cli('run', 'main');
+    await project.mustRun();
+    expect(await project.lines('FROM views.total')).toEqual(['3']);
+  });
+
   test('views that a crash left apart come together in a run that fails', async () => {
     const { project, add } = await released({
       ...total,

@@ -15,7 +15,7 @@ import {
   planTable,
 } from '../table-build/staleness.ts';
 import { hasAccessChanged, rememberEarlierRules } from './access.ts';
-import { hasSameOrigin, originOf, originStamp } from './origin.ts';
+import { hasSameOrigin, isOriginUnchanged } from './origin.ts';
 import { tablesOf } from './tables-of.ts';
 
 export type ReleasePlan =
@@ -41,7 +41,7 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   const current = await currentRelease(lake, run.pipeline);
   await rememberEarlierRules(context, current);
   if (current?.restores !== undefined && !stop) {
-    if (hasSameOrigin(current, await originOf(context))) {
+    if (await hasSameOrigin(context, current)) {
       return only(
         'held',
         `the rollback to release ${current.restores} holds until new data or a changed definition arrives`,
@@ -92,7 +92,7 @@ async function whyDue(
   );
   if (changed.length > 0) return `${listed(changed, 3)} changed`;
   // A rollback holds against the current release's origin, so that must be kept true even where no row changed.
-  if (current.origin !== (await originStamp(context))) return 'an input or a definition changed';
+  if (!(await isOriginUnchanged(context, current))) return 'an input or a definition changed';
   // The rows are the same, but the versions that the release names may be gone or damaged.
   for (const [table, pin] of Object.entries(pins)) {
     const released = current.tables[table];

@@ -1,7 +1,7 @@
 import { createRelease, currentRelease, type Release } from '../../lake/releases.ts';
 import { stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
-import { hasSameOrigin, originOf } from './origin.ts';
+import { hasSameOrigin } from './origin.ts';
 
 /**
  * Releases are kept under a pipeline's name, so a rename would end its rollback and publish the rejected
@@ -19,7 +19,7 @@ export async function inheritRollback(context: StepContext, current: Release | u
     if (!name || workspace.project.pipelines.some((pipeline) => pipeline.name === name)) continue;
     const held = await currentRelease(lake, name);
     if (held?.restores === undefined || (current && current.createdAt > held.createdAt)) continue;
-    if (!hasSameOrigin(held, await originOf(context))) continue;
+    if (!(await hasSameOrigin(context, held))) continue;
     const number = (current?.number ?? 0) + 1;
     const made = { createdAt: run.startedAt, runId: run.id, runStartedAt: run.startedAt };
     await createRelease(lake, { ...held, ...made, pipeline: run.pipeline, number, restores: number });
