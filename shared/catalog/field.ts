@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type ColumnType, isStorableName } from '../base/columns.ts';
 import { suggest } from '../base/suggest.ts';
+import { isReservedColumn } from './reserved-columns.ts';
 
 const typeNames: Record<string, ColumnType> = {
   string: 'string',
@@ -41,10 +42,10 @@ export const columnName = z
   );
 
 export const fieldSchema = z.strictObject({
-  name: columnName.refine(
-    (name) => !name.startsWith('_'),
-    "names that begin with _ are kept for Millrace's columns",
-  ),
+  name: columnName.refine((name) => !isReservedColumn(name), {
+    error: ({ input }) =>
+      `${input} is one of Millrace's own columns. Give the field another name, and write aliases: [${input}]`,
+  }),
   type: columnType,
   description: z.string().nullish(),
   required: z.boolean().default(false).describe('A row with no value here is quarantined'),

@@ -33,7 +33,12 @@ export async function bindSource(
   await bindExpressions(rows, source);
   await rows.scope.table(owner.feed.bronze, owner.place);
   await bindDefaults(rows, source);
-  for (const check of source.checks) {
+  const downstreamChecks: number[] = [];
+  for (const [index, check] of source.checks.entries()) {
+    if (await binding.looksDownstream(check)) {
+      downstreamChecks.push(index);
+      continue;
+    }
     const binder = check.on_fail === 'quarantine' ? rows : checks;
     await binder.tolerantly(() => bindChecks(binder, [check], source.fields), { ...check, place: null });
   }
@@ -58,6 +63,7 @@ export async function bindSource(
       ),
     descriptions: descriptionsIn(source.fields),
     companion: quarantine,
+    downstreamChecks,
     rows: rows.scope.summary(),
     checks: checks.scope.summary(),
   };
@@ -84,8 +90,11 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
   const descriptions = jobDescriptions(job, columns, lineage, binding.descriptionsOf);
   const incremental = await bindIncremental(owner, binding, bound);
   const checks = emptyScope(binding, !columns);
-  for (const check of job.checks)
-    await checks.tolerantly(() => bindChecks(checks, [check], columns ?? []), { ...check, place: null });
+  const downstreamChecks: number[] = [];
+  for (const [index, check] of job.checks.entries()) {
+    if (await binding.looksDownstream(check)) downstreamChecks.push(index);
+    else await checks.tolerantly(() => bindChecks(checks, [check], columns ?? []), { ...check, place: null });
+  }
   const companion = isFeatureTable(table, job) ? historyTable(table) : undefined;
   return {
     ...owner,
@@ -94,6 +103,7 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
     descriptions,
     companion,
     incremental,
+    downstreamChecks,
     rows: rows.scope.summary(),
     checks: checks.scope.summary(),
   };

@@ -1,11 +1,14 @@
 import type { Column } from '../base/columns.ts';
-import type { Place } from '../base/errors.ts';
-import { Problems, reject, rejectUnknown } from '../catalog/problems.ts';
+import { DefinitionError, type Place } from '../base/errors.ts';
+import type { Check } from '../catalog/check.ts';
+import { Problems, rejectUnknown } from '../catalog/problems.ts';
 import type { Pipeline, Project } from '../catalog/project.ts';
 import { AUDIT_TABLE, stepOf, steps } from '../catalog/table-name.ts';
 import { type TableOwner, tableOwners } from '../catalog/table-owners.ts';
+import { bindChecks } from './bind.ts';
 import { bindAccess } from './bind-access.ts';
 import { bindJob, bindSource } from './bind-table.ts';
+import { admitCheckInputs, BuildOrderError, checksBeforeRelease } from './downstream-checks.ts';
 import { type BindContext, type BindTools, emptyScope } from './empty-scope.ts';
 import { columnsOf, type Graph, type PipelineGraph, type TableNode, tablesRead } from './graph.ts';
 
@@ -24,6 +27,8 @@ class GraphBuilder {
   private readonly nodes = new Map<string, TableNode>();
   private readonly broken = new Map<string, unknown>();
   private readonly pipelines = new Map<string, PipelineGraph>();
+  /** How many checks are being asked, one within another, whether they look downstream. */
+  private probes = 0;
 
   constructor(
     private readonly project: Project,
@@ -68,8 +73,19 @@ class GraphBuilder {
         }),
       );
     }
-    const releaseChecks = scope.summary();
     const nodes = [...this.nodes.values()].filter((node) => node.pipeline === pipeline.name);
+    for (const node of nodes) {
+      for (const check of checksBeforeRelease(node)) {
+        const bind = async (): Promise<void> => {
+          scope.note(node.table);
+          await scope.table(node.table, check.place);
+          await admitCheckInputs(scope, check);
+          await bindChecks({ engine: this.tools.engine, scope }, [check], node.columns ?? []);
+        };
+        await this.problems.attempt(() => tolerantly(bind, { ...check, place: null }));
+      }
+    }
+    const releaseChecks = scope.summary();
     const read = tablesRead({ nodes, releaseChecks });
     const upstream = this.project.pipelines.filter(
       ({ name }) => name !== pipeline.name && read.some((table) => this.owners.get(table)?.pipeline === name),
@@ -94,7 +110,8 @@ class GraphBuilder {
         await (owner.kind === 'source' ? bindSource(owner, binding) : bindJob(owner, binding)),
       );
     } catch (error) {
-      this.broken.set(owner.table, error);
+      // The cycle may pass through the check in question, and then this table is sound.
+      if (!(error instanceof BuildOrderError && this.probes > 0)) this.broken.set(owner.table, error);
       throw error;
     }
   }
@@ -108,13 +125,36 @@ class GraphBuilder {
       await this.bindInput(reader, table, place, trail);
       return this.columnsOf(table);
     };
-    return {
+    const binding: BindContext = {
       ...this.tools,
       project: this.project,
       input,
+      looksDownstream: (check) => this.looksDownstream(check, binding),
       columnsOf: (table) => this.columnsOf(table),
       descriptionsOf: (table) => this.nodes.get(this.owners.get(table)?.table ?? '')?.descriptions ?? {},
     };
+    return binding;
+  }
+
+  private async looksDownstream(check: Check, binding: BindContext): Promise<boolean> {
+    // A check that quarantines decides the table's rows, so it cannot wait for the release.
+    const canWait = check.on_fail !== 'quarantine';
+    this.probes += Number(canWait);
+    try {
+      await admitCheckInputs(emptyScope(binding).scope, check);
+      return false;
+    } catch (error) {
+      if (!(error instanceof DefinitionError)) throw error;
+      // Binding the check itself reports any other mistake.
+      if (!(error instanceof BuildOrderError)) return false;
+      if (canWait) return true;
+      const hint = '. A check that quarantines cannot look downstream; one with on_fail: fail or warn can';
+      // Changed in place, since a problem is reported once by its identity.
+      for (const problem of error.problems) problem.message = problem.message.replace(hint, '') + hint;
+      throw error;
+    } finally {
+      this.probes -= Number(canWait);
+    }
   }
 
   private async bindInput(
@@ -127,18 +167,22 @@ class GraphBuilder {
     const owner =
       this.owners.get(table) ?? rejectUnknown(place, 'table', table, [...this.owners.keys(), AUDIT_TABLE]);
     if (trail.includes(owner.table))
-      reject(place, `tables read each other in a cycle: ${cycle(trail, owner.table)}`);
+      rejectOrder(place, `tables read each other in a cycle: ${cycle(trail, owner.table)}`);
     if (
       owner.pipeline === reader.pipeline &&
       steps.indexOf(stepOf(table)) > steps.indexOf(stepOf(reader.table))
     ) {
-      reject(
+      rejectOrder(
         place,
         `${reader.table} is written by the ${stepOf(reader.table)} step, so it cannot read ${table}, which comes later`,
       );
     }
     await this.bind(owner, trail);
   }
+}
+
+function rejectOrder({ file, line }: Place, message: string): never {
+  throw new BuildOrderError([{ file, line, message }]);
 }
 
 function cycle(trail: string[], repeated: string): string {

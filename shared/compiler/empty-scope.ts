@@ -1,11 +1,13 @@
 import type { Column } from '../base/columns.ts';
 import { DefinitionError, type Place } from '../base/errors.ts';
+import type { Check } from '../catalog/check.ts';
 import type { Project } from '../catalog/project.ts';
 import type { DuckDb } from '../engine/duckdb/connection.ts';
 import { type Engine, emptyRelation } from '../engine/engine.ts';
 import type { Transformer } from '../transformers/transformer.ts';
 import type { Binder } from './bind.ts';
 import type { Descriptions } from './column-descriptions.ts';
+import { BuildOrderError } from './downstream-checks.ts';
 import { QueryScope } from './query-scope.ts';
 
 export interface BindTools {
@@ -21,6 +23,8 @@ export interface BindContext extends BindTools {
   project: Project;
   /** Binds a table that the definition reads, and gives its columns if they can be known. */
   input(table: string, place: Place): Promise<Column[] | undefined>;
+  /** Whether a check reads a table that cannot be built before the definition's own. */
+  looksDownstream(check: Check): Promise<boolean>;
   /** These two answer for the tables that are already bound. */
   columnsOf(table: string): Column[] | undefined;
   descriptionsOf(table: string): Descriptions;
@@ -50,7 +54,8 @@ export function emptyScope({ duckdb, engine, input }: BindContext, isBlind = fal
       const result = await work();
       if (!lacksColumns) return result;
     } catch (error) {
-      if (!lacksColumns || !(error instanceof DefinitionError)) throw error;
+      if (!lacksColumns || !(error instanceof DefinitionError) || error instanceof BuildOrderError)
+        throw error;
     }
     scope.note(written);
     scope.readsAsOf ||= /as_of_date|freshness|current_(date|time)|\b(now|today)\(/i.test(

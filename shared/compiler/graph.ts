@@ -24,6 +24,8 @@ export type TableNode = Exclude<TableOwner, { kind: 'bronze' }> & {
   checks: Dependencies;
   /** For a job that has `incremental`. */
   incremental?: IncrementalProof;
+  /** Which of its definition's checks look downstream, and so count among the release's checks instead. */
+  downstreamChecks: number[];
 };
 export type SourceNode = TableNode & { kind: 'source' };
 export type JobNode = TableNode & { kind: 'job' };
@@ -32,7 +34,7 @@ export interface PipelineGraph {
   pipeline: Pipeline;
   /** Each after all that it reads. */
   nodes: TableNode[];
-  /** What the queries in checks/ read. */
+  /** What the queries in checks/ read, and the tables' checks that look downstream. */
   releaseChecks: Dependencies;
   /** The pipelines whose releases it reads. */
   upstream: string[];

@@ -2,6 +2,7 @@ import { type Column, findColumn, isNumeric } from '../base/columns.ts';
 import { literal, name, nested } from '../base/quote.ts';
 import type { Check } from '../catalog/check.ts';
 import { reject, rejectUnknown } from '../catalog/problems.ts';
+import { isReservedColumn } from '../catalog/reserved-columns.ts';
 import { tableSql } from '../catalog/table-name.ts';
 
 /** The name of the rows being judged, which a condition's subquery may use: `rates.currency = this.currency`. */
@@ -48,7 +49,7 @@ function bounds({ min, max }: { min?: string | number; max?: string | number }):
 }
 
 export function checkedColumns(check: Check & { field: string | string[] }, columns: Column[]): Column[] {
-  const known = columns.map(({ name }) => name).filter((name) => !name.startsWith('_'));
+  const known = columns.map(({ name }) => name).filter((name) => !isReservedColumn(name));
   return [check.field]
     .flat()
     .map((field) => findColumn(columns, field) ?? rejectUnknown(check.place, 'column', field, known));

@@ -1,6 +1,7 @@
 import { names } from '../../base/quote.ts';
 import { type Check, isRowCheck } from '../../catalog/check.ts';
 import { isWholeTable } from '../../catalog/source.ts';
+import { checksBeforeCommit } from '../../compiler/downstream-checks.ts';
 import type { SourceNode } from '../../compiler/graph.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { lineageColumns } from '../../lake/platform-columns.ts';
@@ -20,7 +21,7 @@ export async function checkSilver(
   plan: Plan,
   draft: Draft,
 ): Promise<CheckResult[]> {
-  const checks = tableChecks(node.version.source.checks);
+  const checks = tableChecks(checksBeforeCommit(node));
   if (checks.length === 0) return [];
   const { source, loaded, referenceTables } = await sourceInputs(context, node);
   const columns = [...source.fields, ...lineageColumns];

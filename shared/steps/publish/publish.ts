@@ -148,6 +148,7 @@ async function commitAll(
     ...(await originOf(context)),
     access: await accessOf(context),
   });
+  const warnings = [...describeFindings(checks, 'warned'), ...dateWarnings(context, number)];
   return isCreated
     ? [
         ...outcomes,
@@ -157,23 +158,18 @@ async function commitAll(
           message: why,
           version: number,
           checks,
-          ...dateWarning(context, number),
+          warnings: warnings.length > 0 ? warnings : undefined,
         },
       ]
     : undefined;
 }
 
 /** A backfill is released like any other run, which its author may not expect. */
-function dateWarning(
-  { run, pipeline, lake, nodes }: StepContext,
-  release: number,
-): Pick<TableOutcome, 'warnings'> {
+function dateWarnings({ run, pipeline, lake, nodes }: StepContext, release: number): string[] {
   const today = dateIn(pipeline.settings.timezone, lake.clock());
-  if (!run.options.asOf || run.asOf === today || !nodes.some(({ rows }) => rows.readsAsOf)) return {};
+  if (!run.options.asOf || run.asOf === today || !nodes.some(({ rows }) => rows.readsAsOf)) return [];
   const when = run.asOf < today ? 'an earlier date' : 'a date in the future';
-  return {
-    warnings: [
-      `Release ${release} is now live, with figures as of ${run.asOf}, ${when}. The next run without --as-of returns to today, ${today}.`,
-    ],
-  };
+  return [
+    `Release ${release} is now live, with figures as of ${run.asOf}, ${when}. The next run without --as-of returns to today, ${today}.`,
+  ];
 }

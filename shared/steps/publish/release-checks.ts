@@ -1,11 +1,17 @@
 import { nested } from '../../base/quote.ts';
 import { counted } from '../../base/wording.ts';
+import { tableSql } from '../../catalog/table-name.ts';
+import { admitCheckInputs, checksBeforeRelease } from '../../compiler/downstream-checks.ts';
+import type { TableNode } from '../../compiler/graph.ts';
 import { QueryScope } from '../../compiler/query-scope.ts';
-import { type CheckResult, describeRow } from '../../quality/run-checks.ts';
+import { type CheckResult, describeRow, runChecks } from '../../quality/run-checks.ts';
 import type { StepContext } from '../context.ts';
 import { withEngine } from '../table-build/choose-engine.ts';
 
-/** Runs the queries in checks/, each of which must return no row. They see the views as they are about to be. */
+/**
+ * Runs the queries in checks/, each of which must return no row, and the tables' checks that look downstream.
+ * They see the views as they are about to be.
+ */
 export async function runReleaseChecks(context: StepContext): Promise<CheckResult[]> {
   const { pipeline, workspace, inputs, run } = context;
   const results: CheckResult[] = [];
@@ -25,5 +31,22 @@ export async function runReleaseChecks(context: StepContext): Promise<CheckResul
     const found = `${check.file} returns ${counted(count, 'row')}${count > 1 ? ', such as' : ':'} ${describeRow(example)}`;
     results.push({ check: check.name, result: 'failed', found });
   }
+  for (const node of context.nodes) results.push(...(await runDownstreamChecks(context, node)));
   return results;
+}
+
+async function runDownstreamChecks(context: StepContext, node: TableNode): Promise<CheckResult[]> {
+  const { workspace, inputs, run } = context;
+  const checks = checksBeforeRelease(node);
+  const [first] = checks;
+  if (!first) return [];
+  const { duckdb } = await workspace.embedded();
+  const scope = new QueryScope(duckdb, (table) => inputs.relation(table), run.asOf);
+  const { columns } = await scope.table(node.table, first.place);
+  for (const check of checks) await admitCheckInputs(scope, check);
+  const hasPeriods = node.kind === 'source' && node.version.source.mode === 'scd2';
+  const rows = scope.query(`SELECT * FROM ${tableSql(node.table)}${hasPeriods ? ' WHERE _is_current' : ''}`);
+  const { engine } = await withEngine(context, scope.summary().tables);
+  const results = await runChecks(engine, checks, rows, columns);
+  return results.map((result) => ({ ...result, check: `${node.table}: ${result.check}` }));
 }

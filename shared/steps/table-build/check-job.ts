@@ -1,5 +1,6 @@
 import { type Check, isRowCheck } from '../../catalog/check.ts';
 import { AUDIT_TABLE, tableSql } from '../../catalog/table-name.ts';
+import { checksBeforeCommit } from '../../compiler/downstream-checks.ts';
 import type { DataFile } from '../../delta/data-file.ts';
 import { filesNotIn, relationOf, sameColumns, stateOf } from '../../lake/table-state.ts';
 import { type CheckResult, runChecks } from '../../quality/run-checks.ts';
@@ -13,7 +14,7 @@ export async function checkJob(
   { node, base }: Plan,
   { contents }: Draft,
 ): Promise<CheckResult[]> {
-  const checks = node.kind === 'job' ? node.job.checks : [];
+  const checks = checksBeforeCommit(node);
   const judge = async (chosen: Check[], files: DataFile[]): Promise<CheckResult[]> => {
     const local = { [node.table]: relationOf(node.table, { ...contents, files }) };
     const rows = await context.inputs.query(
