@@ -7,6 +7,7 @@ import { Argument, InvalidArgumentError, Option, program } from 'commander';
 import { compare } from './cases/compare.ts';
 import { limit, tenfold } from './cases/function-limits.ts';
 import { largeFile } from './cases/large-file.ts';
+import { plan } from './cases/plan.ts';
 import { postgres } from './cases/postgres.ts';
 import { events, serve } from './cases/serve.ts';
 import { drop, risk } from './cases/sizes.ts';
@@ -16,6 +17,7 @@ import { BASELINES, type Options } from './options.ts';
 const cases: Record<string, (options: Options) => Promise<void>> = {
   compare,
   drop,
+  plan,
   tenfold,
   risk,
   serve,

@@ -2,7 +2,7 @@ import type { Damage } from '../../shared/authoring/plan/damage.ts';
 import type { Plan } from '../../shared/authoring/plan/plan.ts';
 import type { TableChange } from '../../shared/authoring/plan/table-changes.ts';
 import type { Cell } from '../../shared/base/columns.ts';
-import { counted, grouped } from '../../shared/base/wording.ts';
+import { counted, grouped, listed } from '../../shared/base/wording.ts';
 import { isView } from '../../shared/catalog/table-name.ts';
 import { RELEASE } from '../../shared/lake/outcome.ts';
 import type { Row } from '../../shared/reconciliation/table-diff.ts';
@@ -77,7 +77,7 @@ function summary(changes: TableChange[], { code, table }: Markup): string {
     ],
     changes.map((each) => [
       code(each.table),
-      each.change,
+      each.renamedTo ? `renamed to ${code(each.renamedTo)}` : each.change,
       ...counts.map((count) => grouped(each.rows[count])),
     ]),
   );
@@ -85,7 +85,7 @@ function summary(changes: TableChange[], { code, table }: Markup): string {
 
 function details(change: TableChange, { code, heading, list, verbatim }: Markup): string[] {
   if (change.change === 'removed') return [];
-  const { table, types, changedColumns, sums, why } = change;
+  const { table, types, changedColumns, sums, why, reaches } = change;
   const columns = Object.entries(change.change === 'changed' ? types : {}).map(
     ([column, { before, after }]) =>
       before && after
@@ -103,6 +103,7 @@ function details(change: TableChange, { code, heading, list, verbatim }: Markup)
       .map(
         ([column, { before, after }]) => `sum of ${code(column)}: ${before ?? 'none'} → ${after ?? 'none'}`,
       ),
+    ...(reaches.length > 0 ? [`can reach ${listed(reaches.map(code), 12)}`] : []),
   ];
   const samples = sampleTable(change);
   if (lines.length === 0 && !samples) return [];

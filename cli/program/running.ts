@@ -14,6 +14,11 @@ export function addRunningCommands(command: AddCommand): void {
     )
     .option('--full', 'rebuild from bronze, even what is up to date')
     .option('--reset <table>', 'empty a table that appends or merges, and build it afresh')
+    .option(
+      '--select <table>',
+      'build only this table and what it needs; TABLE+ also what reads it. May be repeated',
+      (table, earlier: string[] = []) => [...earlier, table],
+    )
     .option('--dry-run', 'say what would be computed, and why')
     .option('--as-of <date>', "what as_of_date() gives (default: today in the pipeline's time zone)")
     .addOption(engine('what runs the steps after ingest'))

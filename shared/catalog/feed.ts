@@ -9,6 +9,8 @@ import { tableName } from './table-name.ts';
 /** All the versions of one source, which share a landing folder and a bronze table. */
 export interface Feed {
   name: string;
+  /** Its earlier names. Their landing folders are still read. */
+  formerNames: string[];
   pipeline: string;
   bronze: string;
   /** Oldest first. */
@@ -43,6 +45,7 @@ export function feedsOf(pipeline: string, sources: Source[]): Feed[] {
     const fields = versions.toReversed().flatMap((source) => source.fields.filter(isDelivered));
     return {
       name: newest.name,
+      formerNames: [...new Set(versions.flatMap((source) => source.renamed_from ?? []))],
       pipeline,
       bronze: tableName('bronze', newest.name),
       versions: versions.map((source, index) => {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type ColumnType, isStorableName } from '../base/columns.ts';
 import { suggest } from '../base/suggest.ts';
+import { renamedFromSchema } from './renamed-from.ts';
 import { isReservedColumn } from './reserved-columns.ts';
 
 const typeNames: Record<string, ColumnType> = {
@@ -51,6 +52,10 @@ export const fieldSchema = z.strictObject({
   required: z.boolean().default(false).describe('A row with no value here is quarantined'),
   default: scalarText.nullish().describe('Stands in for a null, written plainly: 0, 1.5, true, 2025-01-31'),
   aliases: z.array(scalarText).default([]).describe('Other headers that mean this field'),
+  renamed_from: renamedFromSchema(
+    z.string(),
+    'Its earlier name, which also stays an alias. false: it has no earlier values',
+  ),
   column: z
     .number()
     .int()

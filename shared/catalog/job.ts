@@ -5,6 +5,7 @@ import { scalarText } from './field.ts';
 import { freeKeys, looksLikeFilter } from './free-keys.ts';
 import { type JobColumn, jobColumnSchema, readJobColumns } from './job-columns.ts';
 import { reject } from './problems.ts';
+import { renamedFromSchema } from './renamed-from.ts';
 import type { SeedInput } from './seed.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
@@ -23,6 +24,10 @@ const inputSourceSchema = z.strictObject({
 
 export const jobSchema = z.strictObject({
   job_name: scalarText.nullish(),
+  renamed_from: renamedFromSchema(
+    z.string().regex(/^([a-z]+\.)?[A-Za-z0-9][\w-]*$/),
+    'Its earlier name, or layer.name. Its accumulated rows, shares and access rules follow',
+  ),
   description: z.string().nullish(),
   tags: z.record(z.string(), scalarText).default({}),
   input_source: inputSourceSchema.optional(),
@@ -52,6 +57,7 @@ export type JobInput =
 
 export interface Job {
   name: string | undefined;
+  renamedFrom?: string[];
   description: string | undefined;
   tags: Record<string, string>;
   input: JobInput;
@@ -92,6 +98,7 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
   }
   return {
     name: written.job_name ?? undefined,
+    renamedFrom: written.renamed_from,
     description: written.description ?? undefined,
     tags: written.tags,
     input,

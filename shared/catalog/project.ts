@@ -14,6 +14,7 @@ import { readVars } from './macros/vars.ts';
 import { type PipelineSettings, pipelineSettingsSchema } from './pipeline-settings.ts';
 import { Problems, reject, rejectUnknown } from './problems.ts';
 import { isSql, isYaml, ProjectFiles } from './project-files.ts';
+import { applyRenames } from './renames.ts';
 import { readSeed, seedFiles } from './seed.ts';
 import { readSources, type Source } from './source.ts';
 import { type Layer, plainName, tableName } from './table-name.ts';
@@ -58,6 +59,7 @@ export async function loadProject(dir: string, env: Environment = process.env): 
     if (pipeline) pipelines.push(pipeline);
   }
   problems.throwIfAny();
+  await problems.attempt(() => applyRenames({ dir: files.dir, pipelines }));
   for (const pipeline of pipelines) await problems.attempt(() => checkAccessNames(pipeline));
   await checkEntities(
     pipelines.flatMap(({ entities }) => entities),

@@ -3,7 +3,7 @@ const stored = `file line delivery ingested_at error extra reason digest valid_f
 
 /** Columns that the generated SQL carries beside a source's fields. */
 const working = `
-  at computed data_file dropped first has_side is_paired keyless malformed millrace_row mistyped next_deleting
+  at computed data_file deletes dropped first has_side is_paired keyless malformed millrace_row mistyped next_deleting
   next_mention next_starts place rank recorded_at result rounded side sign since starts unreadable value`;
 
 const numbered = /^_(breaks|foreign|invalid|partition|qualifies|text|value)_?\d*$/;

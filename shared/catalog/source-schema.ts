@@ -4,6 +4,7 @@ import { fieldSchema, scalarText } from './field.ts';
 import { fileConfigSchema } from './file-config.ts';
 import { payloadSchema } from './payload.ts';
 import { remoteConfigShape } from './remote-config.ts';
+import { renamedFromSchema } from './renamed-from.ts';
 import { plainName } from './table-name.ts';
 
 const authorship = {
@@ -32,6 +33,10 @@ export const commonConfig = fileConfigSchema.extend({
 /** A source as it is written, less the keys of its type's own. */
 export const sourceSchema = z.strictObject({
   name: plainName,
+  renamed_from: renamedFromSchema(
+    plainName,
+    'Its earlier name, whose deliveries and landing folder it takes over. false: it is a new source',
+  ),
   version: scalarText,
   type: z.string(),
   entity: z.string().nullish(),

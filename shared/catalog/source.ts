@@ -16,7 +16,10 @@ export type Mode = NonNullable<Written['silver']['mode']>;
 
 /** One version of a source. */
 export interface Source
-  extends Pick<Written, 'name' | 'version' | 'type' | 'entity' | 'description' | 'location' | 'optional'> {
+  extends Pick<
+    Written,
+    'name' | 'renamed_from' | 'version' | 'type' | 'entity' | 'description' | 'location' | 'optional'
+  > {
   config: Omit<Written['config'], 'quality_checks'>;
   /** None declared: every column that arrives is kept. */
   fields: Field[];
@@ -61,6 +64,8 @@ function readSource(definition: YamlFile, types: readonly RegisteredType[]): Sou
   const members = payload && readPayload(payload, fields, inPayload);
   checkFields(members?.fields ?? [], inPayload);
   if (isEvents && fields.length > 0) fields.push(...(members?.fields ?? []), digestField);
+  for (const field of fields)
+    if (field.renamed_from && isDelivered(field)) field.aliases = [...field.aliases, ...field.renamed_from];
 
   const declared = (field: string, ...path: string[]): string => {
     if (fields.length === 0) return field;

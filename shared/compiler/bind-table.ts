@@ -1,4 +1,5 @@
 import { reject } from '../catalog/problems.ts';
+import { renamedColumns } from '../catalog/renames.ts';
 import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-owners.ts';
 import { silverColumns } from '../lake/platform-columns.ts';
 import { bindChecks, bindDefaults, bindSink } from './bind.ts';
@@ -85,6 +86,8 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
     });
     return { ...compiled, columns: await bindSink(rows, table, job, compiled.columns) };
   }, [job.transformers, revisions, { ...job.sink, unused: null }]);
+  const renames = renamedColumns(owner);
+  if (renames.length > 0 && job.sink.mode !== 'overwrite') rows.scope.note(renames);
   const columns = bound?.columns;
   const lineage = bound && jobLineage(job, bound.links, bound.columns, binding.columnsOf);
   const descriptions = jobDescriptions(job, columns, lineage, binding.descriptionsOf);

@@ -53,6 +53,35 @@ export interface LandedFile extends Entry {
 
 /** A source's files, in the order in which to take them. Reads none of them. */
 export async function landedFiles(lake: Lake, feed: Feed, ledger: Delivery[]): Promise<LandedFile[]> {
+  let files = await filesInFolder(lake, feed, ledger);
+  for (const name of feed.formerNames) {
+    const way = wayTo(name);
+    const theirs = ledger
+      .filter((delivery) => rawPathOf(delivery).startsWith(way))
+      .map((delivery) => ({ ...delivery, path: rawPathOf(delivery).slice(way.length) }));
+    const found = await filesInFolder(lake, { ...feed, name }, theirs);
+    files = files.concat(
+      found.map((file) => ({
+        ...file,
+        rawPath: way + file.rawPath,
+        last: file.last && ledger[file.last.number - 1],
+      })),
+    );
+  }
+  return inArrivalOrder(files);
+}
+
+/** A renamed source's raw files stay in the folder of its earlier name. This begins their paths. */
+const wayTo = (name: string): string => `../${name}/`;
+
+/** Where a delivery's raw file lies, as seen from the folder of the source's new name. */
+export function rawPathAfterRename(delivery: Delivery, from: string, to: string): string {
+  const path = rawPathOf(delivery);
+  if (path.startsWith(wayTo(to))) return path.slice(wayTo(to).length);
+  return path.startsWith('../') ? path : wayTo(from) + path;
+}
+
+async function filesInFolder(lake: Lake, feed: Feed, ledger: Delivery[]): Promise<LandedFile[]> {
   const folder = landingFolder(feed);
   const lastAt = new Map(ledger.map((delivery) => [rawPathOf(delivery), delivery]));
   const listed = await lake.store.list(folder);
@@ -72,7 +101,7 @@ export async function landedFiles(lake: Lake, feed: Feed, ledger: Delivery[]): P
   const receipts = entries.every((entry) => isKnown(entry) || isUnfinished(entry))
     ? []
     : await openReceipts(lake, feed, ledger);
-  const files = entries.map((entry): LandedFile => {
+  return entries.map((entry): LandedFile => {
     const rawPath = rawPathAt(entry);
     const file = rawPath.replace(new RegExp(`^${QUEUED}\\d+/`), '');
     const last = lastAt.get(rawPath);
@@ -82,7 +111,6 @@ export async function landedFiles(lake: Lake, feed: Feed, ledger: Delivery[]): P
       last?.size === entry.size && !isUnfinished(entry) && receipt?.kind !== 'drop' ? 'touched' : 'new';
     return { ...entry, file, rawPath, last, state, receipt };
   });
-  return inArrivalOrder(files);
 }
 
 /** By time, then by name with day9 before day11. Dropped files keep their own order, whatever became of their times. */
@@ -97,7 +125,9 @@ function inArrivalOrder(files: LandedFile[]): LandedFile[] {
 }
 
 export function feedOfPath(feeds: Feed[], path: string): Feed | undefined {
-  return feeds.find((feed) => path.startsWith(landingFolder(feed)));
+  return feeds.find((feed) =>
+    [feed.name, ...feed.formerNames].some((name) => path.startsWith(landingFolder({ name }))),
+  );
 }
 
 /** Files that lie under no source, which nothing will load. */

@@ -13,6 +13,9 @@ export interface Destination {
 /** The table property that holds the key which a table is merged by, as JSON. */
 export const KEY_PROPERTY = 'millrace.key';
 
+/** On every table that appends or merges: the columns that its job no longer gives, as JSON. */
+export const RETIRED_PROPERTY = 'millrace.retired';
+
 export function tableProperties({ sink, tags }: Job): Record<string, string> {
   return { [KEY_PROPERTY]: JSON.stringify(sink.key), 'millrace.tags': JSON.stringify(tags) };
 }

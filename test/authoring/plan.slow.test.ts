@@ -42,6 +42,22 @@ test('a plan shows the edited view alone, leaves out files that wait, and writes
   expect(await project.store.list('')).toEqual(before);
 });
 
+test('a plan says which released columns an edit reaches', async () => {
+  const lines = (amount: string) => ({
+    'gold/lines.sql': `SELECT id, day, ${amount} AS amount FROM silver.orders`,
+    'gold/lines.yaml': { quality_checks: [{ type: 'unique', field: 'id' }] },
+  });
+  const project = await shopProject({
+    ...lines('amount'),
+    'views/span.sql': 'SELECT max(day) AS last, sum(amount) AS amount FROM gold.lines',
+  });
+  const { changes } = await planned(project, lines('-amount'));
+  expect(changes).toMatchObject([
+    { table: 'views.span' },
+    { table: 'gold.lines', reaches: ['views.span.amount'] },
+  ]);
+});
+
 test('a plan calls out each kind of damage', async () => {
   const project = await shopProject({
     ...byDay('sum(amount) AS amount, count(*) AS n'),

@@ -4,10 +4,13 @@ import { expect, onTestFinished } from 'vitest';
 import { millrace } from '../support/cli.ts';
 import { tempFolder } from '../support/stores.ts';
 
-/** The page's fenced blocks, each with the last sentence that leads up to it. */
-export const blocks = [
-  ...readFileSync('docs/start/tutorial.md', 'utf8').matchAll(/([^\n]*)\n\n```(\w+)\n(.*?)(?=```)/gs),
-].map(([, lead, language, text]) => ({ lead, language, text }));
+/** A page's fenced blocks, each with the last sentence that leads up to it. */
+export function blocksOf(page: string) {
+  const found = readFileSync(page, 'utf8').matchAll(/([^\n]*)\n\n```(\w+)\n(.*?)(?=```)/gs);
+  return [...found].map(([, lead, language, text]) => ({ lead, language, text }));
+}
+
+export const blocks = blocksOf('docs/start/tutorial.md');
 
 /** Does what the blocks say, in an empty folder. Gives what the last command printed. */
 export async function follow(steps: typeof blocks) {

@@ -55,6 +55,7 @@ test('every kind of definition counts', async () => {
     'gold/more.sql': total,
     '/transformers/helper.ts': 'export const n = 1;',
     '/sources/helper.ts': 'export const n = 1;',
+    '/macros/twice.sql': 'CREATE MACRO twice(x) AS 2 * x;',
     'seeds/rates.csv': 'n\n1\n',
   };
   for (const [name, content] of Object.entries(additions)) {

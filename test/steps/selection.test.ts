@@ -29,5 +29,6 @@ test('a selection builds a table and what it needs, and makes no partial release
 
 test('a misspelt selection is refused before anything is built', async () => {
   const project = await shopProject(files);
-  await expect(project.run({ select: ['gold.bog+'] })).rejects.toThrow(/Unknown table "gold.bog".*gold.big/);
+  const { code, stderr } = await project.cli('run', '--select', 'gold.bog+', '--select', 'gold.big');
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/Unknown table "gold.bog".*gold.big/)]);
 });

@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { findPipeline } from '../../catalog/project.ts';
+import { ColumnGraph } from '../../compiler/lineage/column-graph.ts';
 import type { Outcome } from '../../lake/outcome.ts';
 import { type RunReport, runPipelines } from '../../steps/run-pipeline.ts';
 import { openBranch } from '../../storage/branches.ts';
@@ -53,5 +54,6 @@ async function runAndCompare(workspace: Workspace, { pipeline, asOf }: PlanReque
   const reports = await runPipelines(workspace, pipeline, { asOf, loadedOnly: true });
   const after = await readableTables(workspace, { only, isDeployed: true });
   const outcomes: Outcome[] = reports.flatMap((report) => report.outcomes);
-  return { changes: await tableChanges(workspace, { before, after, outcomes }), reports };
+  const lineage = new ColumnGraph(await workspace.graph(only));
+  return { changes: await tableChanges(workspace, { before, after, outcomes, lineage }), reports };
 }

@@ -1,12 +1,14 @@
 import type { Cell, ColumnType } from '../../base/columns.ts';
-import { type Layer, layerOf } from '../../catalog/table-name.ts';
+import { renamedTables } from '../../catalog/renames.ts';
+import { isView, type Layer, layerOf } from '../../catalog/table-name.ts';
 import { type TableOwner, tableOwners } from '../../catalog/table-owners.ts';
+import { type ColumnGraph, tableOf } from '../../compiler/lineage/column-graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { emptyRelation, type Relation } from '../../engine/engine.ts';
 import type { Outcome } from '../../lake/outcome.ts';
-import { relationOf, sameContents, stateOf } from '../../lake/table-state.ts';
+import { relationOf, sameContents } from '../../lake/table-state.ts';
 import { diffTable, type TableDiff } from '../../reconciliation/table-diff.ts';
-import { storedKey } from '../../sinks/destination.ts';
+import { RETIRED_PROPERTY, storedKey } from '../../sinks/destination.ts';
 import type { Workspace } from '../../workspace.ts';
 import { profileColumns } from './column-profile.ts';
 import { type Damage, damageOf } from './damage.ts';
@@ -24,27 +26,37 @@ export interface TableChange extends TableDiff {
   /** Of each numeric column but the key's. */
   sums: Record<string, { before: Cell; after: Cell }>;
   damage: Damage[];
+  /** For a removed table, the one that takes over from it. */
+  renamedTo?: string;
+  /** The views' columns that this table's differences can reach, by column lineage. */
+  reaches: string[];
 }
 
 interface States {
   before: Map<string, Snapshot>;
   after: Map<string, Snapshot>;
   outcomes: Outcome[];
+  lineage: ColumnGraph;
 }
 
 /** What readers notice comes first. */
 const layerOrder: Layer[] = ['views', 'gold', 'models', 'features', 'silver', 'quarantine', 'bronze'];
 
 export async function tableChanges(workspace: Workspace, states: States): Promise<TableChange[]> {
-  const { before, after, outcomes } = states;
+  const { before, after, outcomes, lineage } = states;
   const owners = tableOwners(workspace.project);
+  const renamed = renamedTables(workspace.project);
   const rank = (table: string): number => layerOrder.indexOf(layerOf(table));
   const tables = [...new Set([...before.keys(), ...after.keys()])].sort().sort((a, b) => rank(a) - rank(b));
   const changes: TableChange[] = [];
   for (const table of tables) {
     const why = outcomes.find((each) => each.table === table && each.status === 'written')?.message;
     const change = await changeOf(workspace, table, before.get(table), after.get(table), owners.get(table));
-    if (change) changes.push({ ...change, why });
+    if (!change) continue;
+    const renamedTo = change.change === 'removed' ? renamed.get(table) : undefined;
+    // Its history moves on with it, but whoever reads a view by its old name loses it all the same.
+    const damage = renamedTo && !isView(table) ? [] : change.damage;
+    changes.push({ ...change, why, damage, renamedTo, reaches: reachedColumns(lineage, change) });
   }
   return changes;
 }
@@ -55,7 +67,7 @@ async function changeOf(
   before: Snapshot | undefined,
   after: Snapshot | undefined,
   owner: TableOwner | undefined,
-): Promise<TableChange | undefined> {
+): Promise<Omit<TableChange, 'reaches'> | undefined> {
   // A table that the run left alone is not read.
   if (after && sameContents(before, after)) return undefined;
   workspace.progress(`comparing ${table}`);
@@ -98,10 +110,24 @@ async function changeOf(
   };
 }
 
+function reachedColumns(
+  lineage: ColumnGraph,
+  { table, rows, columns, changedColumns }: Omit<TableChange, 'reaches'>,
+): string[] {
+  const moved = [...Object.keys(changedColumns), ...columns.added, ...columns.retyped];
+  return lineage
+    .affectedBy({
+      columns: moved.map((column) => `${table}.${column}`),
+      tables: rows.added + rows.removed > 0 ? [table] : [],
+    })
+    .filter((column) => isView(column) && tableOf(column) !== table)
+    .sort();
+}
+
 /** Bronze, and the tables that jobs append to or merge into. */
 function keepsHistory(table: string, snapshot: Snapshot): boolean {
   return (
-    layerOf(table) === 'bronze' || stateOf(snapshot).batches !== undefined || storedKey(snapshot).length > 0
+    layerOf(table) === 'bronze' || RETIRED_PROPERTY in snapshot.properties || storedKey(snapshot).length > 0
   );
 }
 

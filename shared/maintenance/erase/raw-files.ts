@@ -24,13 +24,16 @@ export async function findRawFiles(
   subject: Subject,
 ): Promise<RawFiles> {
   const found: RawFiles = { holding: [], unread: [] };
+  const accounted = new Set<string>();
+  const folders = new Set([feed.name, ...feed.formerNames]);
   for (const bronze of reached.filter((table) => layerOf(table) === 'bronze')) {
-    const named = bronze === feed.bronze ? feed : { ...feed, bronze, name: withoutLayer(bronze) };
+    const named =
+      bronze === feed.bronze ? feed : { ...feed, bronze, name: withoutLayer(bronze), formerNames: [] };
+    folders.add(named.name);
     const ledger = await readLedger(lake, await lake.table(bronze).latest());
     const read = new Set(ledger.filter(isInBronze).map(({ sha256 }) => sha256));
     // A file may have been sent again since its rows were erased.
     const erased = new Set([...subject.files, ...ledger.flatMap((each) => (each.erased ? each.sha256 : []))]);
-    const accounted = new Set<string>();
     for (const file of await landedFiles(lake, named, ledger)) {
       const { state, last } = file;
       if (state !== 'known' || !last || !read.has(last.sha256)) continue;
@@ -43,10 +46,13 @@ export async function findRawFiles(
       const isHeld = folder && ledger.some((each) => erased.has(each.sha256) && names.includes(each.file));
       if (erased.has(last.sha256) || isHeld) found.holding.push(...entriesOf(file));
     }
-    const all = await lake.store.list(landingFolder(named));
+  }
+  for (const name of folders) {
+    const all = await lake.store.list(landingFolder({ name }));
     found.unread.push(...all.filter(({ path, size }) => size > 0 && !accounted.has(path)));
   }
-  return found;
+  // A renamed source's ledger and that of its earlier name may both know a file.
+  return { ...found, holding: [...new Map(found.holding.map((entry) => [entry.path, entry])).values()] };
 }
 
 /** Whether a file has the value as plain text. `unknown` for one that is packed, such as gzip, xlsx or Parquet. */

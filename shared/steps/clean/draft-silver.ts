@@ -8,6 +8,7 @@ import { relationOf, stateOf } from '../../lake/table-state.ts';
 import { repeatedHourWarnings } from '../../quality/repeated-hour.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
+import { requireColumnsOfFields, requireValuesOfFields } from '../renames/emptied-fields.ts';
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { batchConditions } from './batches.ts';
@@ -31,6 +32,7 @@ async function draftInScope(
 ): Promise<Draft> {
   const { engine, inputs } = context;
   const { bronze, revision, loaded, source, referenceTables } = now;
+  if (scope === 'all') await requireColumnsOfFields(context, node, plan);
   const base = scope === 'all' ? undefined : plan.base;
   const through = (base && stateOf(base).cursor?.through) ?? 0;
   const fresh = loaded.filter(({ number }) => number > through);
@@ -105,6 +107,7 @@ async function draftInScope(
     stored: base?.files ?? [],
   });
   const contents = { columns: silverColumns(source), partitionBy: [], files };
+  if (scope === 'all') await requireValuesOfFields(context, node, plan, contents);
   return {
     contents,
     companion: { columns: quarantineColumns(bronze.columns), partitionBy: [], files: quarantineFiles },

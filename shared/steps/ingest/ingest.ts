@@ -6,6 +6,7 @@ import { type Delivery, readLedger } from '../../lake/ledger.ts';
 import { startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
 import { filesNotIn, rowCount } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
+import { takeOverBronze } from '../renames/take-over.ts';
 import { runOnWorkers } from '../workers.ts';
 import {
   type Arrival,
@@ -38,12 +39,18 @@ async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<Tabl
   let isIdle = true;
   const poll = context.loadedOnly ? undefined : await Poll.of(context, feed);
   try {
+    const renamed = await takeOverBronze(context, feed);
+    if (renamed) yield renamed;
+    if (renamed?.status === 'planned') {
+      context.run.stopped[feed.bronze] = 'planned';
+      return;
+    }
     for await (const outcome of loadArrivals(context, feed, poll)) {
       isIdle = false;
       yield outcome;
     }
     await poll?.end();
-    if (isIdle) yield { table: feed.bronze, status: 'unchanged' };
+    if (isIdle && !renamed) yield { table: feed.bronze, status: 'unchanged' };
   } catch (error) {
     if (!isPermanent(error)) throw error;
     context.run.stopped[feed.bronze] = 'failed';

@@ -76,7 +76,7 @@ export async function commitDraft(
     operation: isSame ? 'CHECK' : 'WRITE',
     description: (node.kind === 'job' ? node.job.description : node.version.source.description) ?? undefined,
     comments: node.descriptions,
-    properties: node.kind === 'job' ? tableProperties(node.job) : undefined,
+    properties: node.kind === 'job' ? { ...tableProperties(node.job), ...draft.properties } : undefined,
     // The audit is filled in from these if the process dies before it writes its own rows.
     info: { ...info, rowsIn, quarantined, rounded, schemaMismatches },
   });

@@ -9,12 +9,14 @@ import { discard, relationOf, rowCount, type TableContents, versionsOf } from '.
 import { mergeFeatures } from '../../sinks/merge.ts';
 import { writeResult } from '../../sinks/write-result.ts';
 import type { WorkContext } from '../context.ts';
+import { draftAccumulated } from '../renames/draft-accumulated.ts';
 import { isAppended } from './append-batches.ts';
 import type { Draft } from './draft.ts';
 import { allPartitions, type TouchedPartitions, touchedPartitions } from './incremental-partitions.ts';
 import { passthroughDraft } from './passthrough-view.ts';
 import { withMismatches } from './schema-mismatches.ts';
 import type { Plan } from './staleness.ts';
+import { accumulates } from './table-identity.ts';
 
 export async function draftJob(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
   const { inputs } = context;
@@ -70,11 +72,16 @@ async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promi
 
 async function draftWhole(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
   const { query, warnings, mismatches } = await compile(context, node, plan);
-  const onlyMissing = plan.action.kind === 'build' && plan.action.hasSameInputs;
-  const target = { root: tableRoot(node.table), base: plan.base, sink: node.job.sink, onlyMissing };
-  const written = plan.companion
-    ? await draftFeatures(context, query, target, plan.companion)
-    : { contents: await writeResult(context.engine, query, target) };
+  const write = async ({ action, base, companion }: Plan): Promise<Pick<Draft, 'contents' | 'companion'>> => {
+    const onlyMissing = action.kind === 'build' && action.hasSameInputs;
+    const target = { root: tableRoot(node.table), base, sink: node.job.sink, onlyMissing };
+    return companion
+      ? draftFeatures(context, query, target, companion)
+      : { contents: await writeResult(context.engine, query, target) };
+  };
+  const written = await (accumulates(node)
+    ? draftAccumulated(context, node, plan, node.columns ?? (await context.engine.describe(query)), write)
+    : write(plan));
   return withMismatches({ ...written, measures: { warnings } }, mismatches, context.workspace.env);
 }
 

@@ -8,6 +8,8 @@ export interface Draft {
   contents: TableContents;
   /** Its quarantine or history table, if that changes too. */
   companion?: TableContents;
+  /** Table properties to commit with the rows. */
+  properties?: Record<string, string>;
   cursor?: TableState['cursor'];
   /** How it was computed, where that was less than all of it. */
   how?: string;

@@ -5,6 +5,7 @@ import { reprocessScope } from '../clean/reprocess-scope.ts';
 import { sourceInputs } from '../clean/source-inputs.ts';
 import type { StepContext, WorkContext } from '../context.ts';
 import { parserOf } from '../ingest/plan-ingest.ts';
+import { requireColumnsOfFields } from '../renames/emptied-fields.ts';
 import { withEmbedded } from './choose-engine.ts';
 import { touchedPartitions } from './incremental-partitions.ts';
 import { passthroughSource } from './passthrough-view.ts';
@@ -47,7 +48,10 @@ async function sourceWork(
   plan: Plan,
   pending: string[] | undefined,
 ): Promise<Work> {
-  if (!pending) return [ALL];
+  if (!pending) {
+    await requireColumnsOfFields(context, node, plan);
+    return [ALL];
+  }
   const now = await sourceInputs(context, node);
   if (pending.includes(node.feed.bronze) && now.loaded.some(({ parser }) => parser !== parserOf(node.feed)))
     return [ALL, 'its files will be read again'];

@@ -1,9 +1,11 @@
+import { isPermanent } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { inputsOf, type TableNode } from '../../compiler/graph.ts';
 import type { TableOutcome } from '../../lake/outcome.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, pinOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { takeOverJob } from '../renames/take-over.ts';
 import { attempt } from './attempt.ts';
 import { commitDraft, discardDraft } from './commit.ts';
 import { dryRunOutcome } from './dry-run.ts';
@@ -15,6 +17,16 @@ import { syncExternalSink } from './sync-external-sink.ts';
 /** Plans one table and carries the plan out. This is all that clean, features and aggregate do, table by table. */
 export async function refreshTable(context: StepContext, node: TableNode): Promise<TableOutcome[]> {
   if (context.selected?.has(node.table) === false) return takeAsItStands(context, node).then(() => []);
+  const renamed = await takeOverJob(context, node).catch((error: unknown): TableOutcome => {
+    if (!isPermanent(error)) throw error;
+    return { table: node.table, status: 'failed', message: error.message };
+  });
+  const stop = stopSchema.safeParse(renamed?.status).data;
+  if (stop) stopTable(context, node, stop);
+  return [...(renamed ? [renamed] : []), ...(stop ? [] : await build(context, node))];
+}
+
+async function build(context: StepContext, node: TableNode): Promise<TableOutcome[]> {
   for (;;) {
     const plan = await planTable(context, node);
     const outcomes = outcomeIfNoWork(context, plan) ?? (await execute(context, plan));

@@ -10,6 +10,8 @@ import { currentRelease } from '../../lake/releases.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { refuseIfEmptied } from '../renames/emptied-fields.ts';
+import { unclaimedHistory } from '../renames/unclaimed-history.ts';
 import { descriptionsAreDue } from './descriptions-due.ts';
 import { failsOnMismatch } from './schema-mismatches.ts';
 import { accumulates, checkIdentity, lostBronze } from './table-identity.ts';
@@ -61,10 +63,16 @@ async function decide(
 ): Promise<Action> {
   const { run, inputs, lake } = context;
   const { recipe, checked } = base ? stateOf(base) : { recipe: undefined, checked: undefined };
+  if (node.kind === 'source') {
+    const why = await unclaimedHistory(context, node.feed, !recipe?.inputs[node.feed.bronze]);
+    if (why) return { kind: 'refuse', why };
+  }
   if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze))) {
     if (run.stopped[node.feed.bronze])
       return (await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' };
-    return (await lostBronze(context, node, recipe?.inputs)) ?? { kind: 'none' };
+    return (
+      (await lostBronze(context, node, recipe?.inputs)) ?? refuseIfEmptied(node, base) ?? { kind: 'none' }
+    );
   }
   const stop = await blockedBy(context, inputsOf(node), node.kind === 'job' && !isSeed(node));
   if (stop && stop.stop !== 'planned') return stop;

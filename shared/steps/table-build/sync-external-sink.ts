@@ -4,6 +4,7 @@ import type { Sink } from '../../catalog/sink.ts';
 import type { TableNode } from '../../compiler/graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import type { TableOutcome } from '../../lake/outcome.ts';
+import { ancestryOf } from '../../lake/renamed-table.ts';
 import { filesNotIn } from '../../lake/table-state.ts';
 import { evolvedColumns } from '../../sinks/destination.ts';
 import { commitToExternalSink } from '../../sinks/external/delta-folder.ts';
@@ -30,7 +31,8 @@ export async function syncExternalSink(context: StepContext, node: TableNode): P
     { table, subject: `copy.${table}`, reads: [], stamp, planned: [] },
     async () => {
       const externalSink = await openExternalSink(path, workspace.project.dir, workspace.env);
-      const tag = `${fingerprint(snapshot.id)}-`;
+      // Under a new tag, a renamed table's files would be copied beside their earlier copies.
+      const tag = `${fingerprint(ancestryOf(snapshot).firstId)}-`;
       if (type === 'delta') await copyTable(context, externalSink, snapshot, { tag, mode });
       else
         await syncParquetFolder(
