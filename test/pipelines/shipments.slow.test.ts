@@ -46,8 +46,13 @@ test('each order has one fact, from the shipment that decides it', async () => {
     ),
   ).toEqual(['Fast|0.5|false', 'Fast|0.9|true', 'Slow|0.6|true']);
   expect(
-    await project.lines("SELECT region, order_count FROM gold.dim_customer WHERE customer_id = 'C1'"),
+    await project.lines(
+      "SELECT region, order_count FROM gold.dim_customer WHERE customer_id = 'C1' AND _is_current",
+    ),
   ).toEqual(['West|2']);
+  expect((await project.snapshot('gold.fact_shipments')).files.map((file) => file.partitionValues)).toEqual([
+    { order_month: '2025-01-01' },
+  ]);
   expect(
     await project.lines('SELECT min(date), max(date), count(*), count_if(is_weekend) FROM gold.dim_date'),
   ).toEqual(['2024-12-31|2025-01-06|7|2']);
@@ -70,6 +75,14 @@ test('every order has a score, and the measures follow from the scores', async (
     [1, 2, 3, 4, 5, 6].map((id) => `${id} 2025-02-01`),
   );
   expect(risks.every(({ risk_score }) => Number(risk_score) > 0 && Number(risk_score) < 1)).toBe(true);
+
+  // Orders 3, 5 and 6 are undelivered, weeks after their promise.
+  const overdue = risks.filter(({ is_overdue }) => is_overdue === '1');
+  expect(overdue.map((risk) => `${risk.order_id} ${risk.predicted_late_flag}`)).toEqual([
+    '3 1',
+    '5 1',
+    '6 1',
+  ]);
 
   const mean = (values) => values.reduce((sum, value) => sum + Number(value), 0) / values.length;
   const byCarrier = ['Fast', 'Slow', 'Unlisted', null].map((name) =>
@@ -96,4 +109,32 @@ test('other delivery dates change the label, and no feature', async () => {
   const labels = (table) => after.lines(`SELECT late_flag FROM ${table} ORDER BY order_id`);
   expect(await labels('features.shipment_features')).toEqual(['1', 'null', 'null', '0', 'null', 'null']);
   expect(await labels('gold.fact_shipments')).toEqual(await labels('features.shipment_features'));
+});
+
+test('an order has the carrier figures of the day it left, so a later list changes no earlier feature', async () => {
+  let now = new Date('2025-02-01T06:00:00Z');
+  const project = TestProject.shipped('shipments', { clock: () => now });
+  const left = [
+    'Fast,2025-01-02',
+    'Fast,2025-02-28',
+    'Fast,2025-03-01',
+    'Fast,',
+    'New,2025-01-02',
+    'Gone,2025-02-10',
+  ];
+  const header = 'carrier,otp_rate_90d,base_transit_days\n';
+  await project.drop('orders', 'orders.csv', orders);
+  await project.drop(
+    'shipments',
+    'shipments.csv',
+    [shipments.split('\n')[0], ...left.map((cells, at) => `S${at},${at + 1},${cells},`)].join('\n'),
+  );
+  await project.drop('carriers', 'a.csv', `${header}Fast,0.5,2\nGone,0.7,3\n`);
+  await project.mustRun();
+  now = new Date('2025-03-01T06:00:00Z');
+  await project.drop('carriers', 'b.csv', `${header}Fast,0.9,2\nNew,0.6,5\n`);
+  await project.mustRun();
+  expect(
+    await project.lines('SELECT carrier_otp_rate_90d FROM features.shipment_features ORDER BY order_id'),
+  ).toEqual(['0.5', '0.5', '0.9', '0.9', 'null', '0.7']);
 });

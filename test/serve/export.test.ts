@@ -21,7 +21,8 @@ SELECT
   [top_factors],
   [as_of_date],
   [carrier],
-  [region]
+  [region],
+  [is_overdue]
 FROM [millrace].[views].[vw_shipment_risk];
 GO
 `);

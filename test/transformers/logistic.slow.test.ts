@@ -132,3 +132,57 @@ test('a label that is not 0 or 1 fails, and a label among the features is invali
     stderr: expect.stringContaining('y is named twice'),
   });
 });
+
+// The first block teaches that a high x is positive. The second is ranked perfectly, and the third is not.
+const blocks = [
+  '1,a,0',
+  '2,a,0',
+  '8,a,1',
+  '9,a,1',
+  '1,a,0',
+  '2,a,0',
+  '8,a,1',
+  '9,a,1',
+  '0,a,0',
+  '3,a,1',
+  '4,a,0',
+  '20,a,1',
+];
+
+test('rolling splits test each block with a model of the earlier ones, beside a rule', async () => {
+  const { model } = await trained(blocks, { splits: 2, baseline: 'nullif(x, 3)' });
+  const { splits, overall, baseline } = JSON.parse(model.evaluation);
+  expect(splits).toMatchObject([
+    { from: '4', to: '7', training_rows: 4, rows: 4, positives: 2, model: { auc: 1 }, baseline: { auc: 1 } },
+    // The rule has no value for x = 3, so that positive row ranks below both negative ones.
+    { from: '8', to: '11', training_rows: 8, base_rate: 0.5, model: { auc: 0.75 }, baseline: { auc: 0.5 } },
+  ]);
+  expect(baseline.threshold).toBe(8);
+  expect(overall).toMatchObject({
+    rows: 8,
+    positives: 4,
+    // Flagging down to x = 3 gives an F1 of 8/9, and down to x = 8 one of 6/7.
+    model: { auc: 0.875, flagged: 5, precision: 0.8, recall: 1 },
+    baseline: { auc: 0.75, flagged: 3, precision: 1, recall: 0.75 },
+  });
+});
+
+test('a threshold is chosen for a wanted recall, and scoring can use it', async () => {
+  const { project, model, scores } = await trained(blocks, { splits: 2, threshold_for: { recall: 0.25 } });
+  expect(JSON.parse(model.evaluation).overall.model).toMatchObject({ flagged: 1, recall: 0.25 });
+  project.write({ 'gold/s.yaml': score({ threshold: 'model' }) });
+  await project.mustRun();
+  const flags = await project.lines('SELECT flag FROM gold.s ORDER BY id');
+  expect(flags).toEqual((await scores()).map((p) => String(Number(p >= Number(model.threshold)))));
+  expect(flags[2], 'x = 8 scores above 0.5, but below this threshold').toBe('0');
+});
+
+test('too few rows choose no threshold, and a threshold cannot be taken from a model without splits', async () => {
+  const { project, run, model } = await trained(['1,a,0', '2,a,1'], { splits: 2 });
+  expect([model.threshold, model.evaluation]).toEqual([null, null]);
+  expect(run.warnings).toEqual([expect.stringContaining('2 splits need 3 labelled rows')]);
+  project.write({ 'gold/s.yaml': score({ threshold: 'model' }) });
+  expect((await project.mustRun()).warnings).toEqual([expect.stringContaining('so 0.5 is used')]);
+  project.write({ 'models/m.yaml': train() });
+  await expect(project.run()).rejects.toThrow('chooses no threshold');
+});

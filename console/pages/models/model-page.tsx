@@ -10,6 +10,7 @@ import { Figures, PageHead } from '../../parts/layout.tsx';
 import { Empty, Loaded } from '../../parts/states.tsx';
 import { Table } from '../../parts/table.tsx';
 import { Coefficients, weightsOf } from './coefficients.tsx';
+import { evaluationOf, metric, RollingSplits } from './rolling-splits.tsx';
 
 export function ModelPage({ models, chosen }: { models: string[]; chosen?: string }): JSX.Element {
   const name = chosen ?? models[0];
@@ -32,15 +33,16 @@ function Model({ name }: { name: string }): JSX.Element {
   return <Loaded from={fetched}>{(cells) => <Versions {...cells} />}</Loaded>;
 }
 
-const metric = (cell?: Cell): string => (cell ? Number(cell).toFixed(3) : '–');
 const count = (cell?: Cell): string => grouped(Number(cell ?? 0));
 const history = [
   ['Training rows', 'training_rows', count],
   ['Positive', 'positive_rows', count],
   ['Held out', 'holdout_rows', count],
-  ['AUC', 'holdout_auc', metric],
+  ['Holdout AUC', 'holdout_auc', metric],
   ['Log loss', 'holdout_log_loss', metric],
   ['Brier score', 'holdout_brier_score', metric],
+  ['Rolling AUC', 'evaluation', (cell?: Cell) => metric(evaluationOf(cell)?.overall.model.auc)],
+  ['Threshold', 'threshold', metric],
 ] as const;
 
 function Versions({ columns, rows }: Cells): JSX.Element {
@@ -56,20 +58,25 @@ function Versions({ columns, rows }: Cells): JSX.Element {
         <Table label="Rows" columns={columns} rows={rows} />
       </div>
     );
+  const evaluation = evaluationOf(shown.evaluation);
   return (
     <>
-      <Figures
-        figures={[
-          ['AUC', metric(shown.holdout_auc), '1 is perfect, 0.5 is chance'],
-          ['Log loss', metric(shown.holdout_log_loss), 'Lower is better'],
-          ['Brier score', metric(shown.holdout_brier_score), 'Lower is better'],
-          [
-            'Training rows',
-            count(shown.training_rows),
-            `${count(shown.positive_rows)} positive, ${count(shown.holdout_rows)} held out`,
-          ],
-        ]}
-      />
+      {evaluation ? (
+        <RollingSplits evaluation={evaluation} />
+      ) : (
+        <Figures
+          figures={[
+            ['AUC', metric(shown.holdout_auc), '1 is perfect, 0.5 is chance'],
+            ['Log loss', metric(shown.holdout_log_loss), 'Lower is better'],
+            ['Brier score', metric(shown.holdout_brier_score), 'Lower is better'],
+            [
+              'Training rows',
+              count(shown.training_rows),
+              `${count(shown.positive_rows)} positive, ${count(shown.holdout_rows)} held out`,
+            ],
+          ]}
+        />
+      )}
       <section class="card">
         <div class="toolbar">
           <h2>Coefficients</h2>

@@ -22,7 +22,8 @@ SELECT
   days_between(o.order_date, s.delivery_date) AS days_delivered,
   days_between(o.order_date, o.promised_ship_date) AS days_promised,
   weekday_name(s.ship_date) AS ship_weekday,
-  delivered_late(s.delivery_date, o.promised_ship_date) AS late_flag
+  delivered_late(s.delivery_date, o.promised_ship_date) AS late_flag,
+  month_start(o.order_date) AS order_month
 FROM silver.orders_clean AS o
 LEFT JOIN ranked AS s ON s.order_id = o.order_id AND s.place = 1
 LEFT JOIN silver.carriers_ref AS c ON c.carrier = s.carrier

@@ -25,3 +25,9 @@ columns:
     description: The ship date's weekday, Mon to Sun
   - name: late_flag
     description: 1 if delivered after the promised date, else 0. Null until delivery
+  - name: carrier_otp_rate_90d
+    description: The carrier's on-time share as it is now. features.shipment_features has that of the ship date
+  - name: order_month
+    description: The first day of the order's month
+output_sink:
+  config: { partition_by: order_month }

@@ -8,5 +8,8 @@ feature_transformers:
       categorical: [region, carrier, ship_weekday]
       order_by: [order_date, order_id]
       holdout: 0.2
+      splits: 4
+      baseline: days_to_ship - days_promised # The rule that the model has to beat.
+      threshold_for: f1 # Or, to catch four in five late orders: { recall: 0.8 }
 output_sink:
   config: { mode: append }

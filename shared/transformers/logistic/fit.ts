@@ -18,7 +18,7 @@ const MOST_CATEGORIES = 200;
 
 export interface Training {
   engine: Engine;
-  /** The features, the label as `_label`, and `_held_out`. */
+  /** The features, the label as `_label`, and `_age`, which counts from 1 at the latest row. */
   labelled: Relation;
   numeric: string[];
   categorical: string[];
@@ -27,7 +27,7 @@ export interface Training {
 }
 
 /** Engines add in different orders. Dropping the digits that this disturbs makes training repeatable. */
-const settled = (value: number): number => Number(value.toPrecision(10));
+const repeatable = (value: number): number => Number(value.toPrecision(10));
 
 /** Fits on the labelled rows for which a SQL condition holds. */
 export async function fit(
@@ -106,8 +106,8 @@ async function findEncoding(
     // The variance is that of the column once its nulls are filled with the mean.
     const [mean = 0, variance = 0, span = 0] = row.slice(3 * at).map(Number);
     encoding.scaler[column] = {
-      mean: settled(mean),
-      scale: span > 0 && variance > 0 ? settled(Math.sqrt(variance)) : 1,
+      mean: repeatable(mean),
+      scale: span > 0 && variance > 0 ? repeatable(Math.sqrt(variance)) : 1,
     };
   }
   for (const column of categorical) {

@@ -43,10 +43,14 @@ export function modelOf(row: Record<string, Cell>): Model {
 
 export const double = (value: number): string => literal(String(value), 'double');
 
-/** A column's value, or null where it is missing. NaN and the infinities count as missing. */
-export function numberSql(column: string): string {
-  const value = `CAST(${name(column)} AS DOUBLE)`;
+/** A value as a double, or null where it is missing. NaN and the infinities count as missing. */
+export function finiteSql(sql: string): string {
+  const value = `CAST(${sql} AS DOUBLE)`;
   return `CASE WHEN abs(${value}) < 1e150 THEN ${value} END`;
+}
+
+export function numberSql(column: string): string {
+  return finiteSql(name(column));
 }
 
 export function categorySql(column: string): string {
@@ -85,6 +89,10 @@ export function contributions({
       ),
     })),
   ];
+}
+
+export function logOddsSql(model: Model): string {
+  return [double(model.intercept), ...contributions(model).map(({ sql }) => sql)].join(' + ');
 }
 
 export function probabilitySql(logOdds: string): string {

@@ -1,9 +1,11 @@
 import { z } from 'zod';
-import { asRecords } from '../../base/columns.ts';
+import { asRecords, findColumn } from '../../base/columns.ts';
 import { literal, names, text } from '../../base/quote.ts';
 import { inputColumn, outputColumn, requireDistinct, withColumns } from '../select.ts';
 import { columnFinder, ParamError, type Transformer, type TransformerContext } from '../transformer.ts';
 import { contributions, double, type Model, modelColumns, modelOf, probabilitySql } from './model.ts';
+
+const DEFAULT_THRESHOLD = 0.5;
 
 const params = z.strictObject({
   model: z.string().describe('A table that TrainLogisticRegression writes, such as models.x'),
@@ -11,7 +13,12 @@ const params = z.strictObject({
   keep: z.array(inputColumn).optional().describe("The input's columns to keep. Default: all"),
   score_col: outputColumn.default('score').describe('The probability that the label is 1'),
   flag_col: outputColumn.optional().describe('1 where the score reaches the threshold, else 0'),
-  threshold: z.number().min(0).max(1).default(0.5),
+  threshold: z
+    .union([z.number().min(0).max(1), z.literal('model')], {
+      error: 'expected a number from 0 to 1, or model',
+    })
+    .default(DEFAULT_THRESHOLD)
+    .describe('A probability, or `model` for the one that training chose from its splits'),
   factors_col: outputColumn.optional().describe('The features that add most to the score'),
   factors: z.int().min(1).max(10).default(3).describe('How many of them to name'),
   version_col: outputColumn.optional().describe("The model's version"),
@@ -31,7 +38,7 @@ export const scoreLogistic: Transformer<typeof params> = {
       for (const other of outputs.slice(0, at)) requireDistinct(given[other] ?? '', given[key], key);
     }
     const kept = given.keep?.map((column, at) => context.column(column, `keep.${at}`)) ?? context.columns;
-    const { version, model } = await findModel(given, context);
+    const { version, model, threshold } = await findModel(given, context);
     const terms = (model ? contributions(model) : []).map(({ feature, sql }, at) => {
       context.column(feature, 'model');
       return { feature, sql, alias: `_adds_${at}` };
@@ -41,7 +48,7 @@ export const scoreLogistic: Transformer<typeof params> = {
     const score = logOdds ? probabilitySql(logOdds) : literal(null, 'double');
     const sql = {
       score_col: score,
-      flag_col: `CAST(${score} >= ${double(given.threshold)} AS INTEGER)`,
+      flag_col: `CAST(${score} >= ${double(threshold)} AS INTEGER)`,
       factors_col: topFactors(terms, given.factors),
       version_col: literal(version, 'integer'),
     };
@@ -65,18 +72,25 @@ export const scoreLogistic: Transformer<typeof params> = {
 async function findModel(
   given: Params,
   context: TransformerContext,
-): Promise<{ version: string | null; model?: Model }> {
+): Promise<{ version: string | null; model?: Model; threshold: number }> {
   const table = await context.table(given.model, 'model');
   const needed = ['version', ...modelColumns];
   for (const column of needed) columnFinder(table.columns, given.model)(column, 'model');
+  if (given.threshold === 'model') {
+    if (!findColumn(table.columns, 'threshold'))
+      throw new ParamError('threshold', `${given.model} chooses no threshold. Give its training \`splits\``);
+    needed.push('threshold');
+  }
   const pinnedFirst = given.version ? `version = ${given.version} DESC, ` : '';
   const query = await context.query(
     `SELECT ${names(needed)} FROM ${table.sql} ORDER BY ${pinnedFirst}version DESC LIMIT 1`,
   );
   const [row] = asRecords(await context.engine.rows(query));
+  const threshold =
+    given.threshold === 'model' ? Number(row?.threshold ?? DEFAULT_THRESHOLD) : given.threshold;
   if (!row) {
     context.warn(`${given.model} holds no model, so the scores are null.`);
-    return { version: null };
+    return { version: null, threshold };
   }
   if (given.version && Number(row.version) !== given.version) {
     throw new ParamError(
@@ -84,7 +98,9 @@ async function findModel(
       `${given.model} has no version ${given.version}. Its latest is ${row.version}.`,
     );
   }
-  return { version: row.version ?? null, model: modelOf(row) };
+  if (row.threshold === null)
+    context.warn(`Version ${row.version} of ${given.model} has no threshold, so ${threshold} is used.`);
+  return { version: row.version ?? null, model: modelOf(row), threshold };
 }
 
 function topFactors(terms: { feature: string; alias: string }[], count: number): string {

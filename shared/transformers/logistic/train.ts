@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import type { Cell, Column } from '../../base/columns.ts';
 import { WorkError } from '../../base/errors.ts';
-import { literalRows, name, names } from '../../base/quote.ts';
+import { literal, literalRows, name, names, nested } from '../../base/quote.ts';
 import { inputColumn, typedColumn } from '../select.ts';
 import { ParamError, type Transformer, type TransformerContext } from '../transformer.ts';
 import { evaluate } from './evaluate.ts';
-import { fit } from './fit.ts';
+import { fit, type Training } from './fit.ts';
+import { finiteSql } from './model.ts';
+import { evaluateRolling } from './rolling-splits.ts';
 
 const params = z.strictObject({
   label: inputColumn.describe('0 or 1, or a boolean. Rows where it is null are left out'),
@@ -21,6 +23,24 @@ const params = z.strictObject({
     .positive()
     .default(1)
     .describe("The inverse of the L2 penalty's strength, as in scikit-learn"),
+  // These have no defaults: one would change the fingerprint of every existing model, and train it again.
+  splits: z
+    .int()
+    .min(2)
+    .max(20)
+    .optional()
+    .describe('Also evaluates on this many rolling splits of order_by'),
+  baseline: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('With splits: SQL for a simple rule to compare with. A higher number means likelier 1'),
+  threshold_for: z
+    .union([z.literal('f1'), z.strictObject({ recall: z.number().positive().max(1) })], {
+      error: 'expected f1, or a recall above 0 and up to 1, such as { recall: 0.8 }',
+    })
+    .optional()
+    .describe('With splits: what the threshold is chosen for. Default: f1'),
 });
 type Params = z.output<typeof params>;
 
@@ -37,6 +57,11 @@ const columns: Column[] = [
   { name: 'holdout_auc', type: 'double' },
   { name: 'holdout_log_loss', type: 'double' },
   { name: 'holdout_brier_score', type: 'double' },
+];
+
+const rollingColumns: Column[] = [
+  { name: 'threshold', type: 'double' },
+  { name: 'evaluation', type: 'string' },
 ];
 
 export const trainLogistic: Transformer<typeof params> = {
@@ -58,14 +83,18 @@ export const trainLogistic: Transformer<typeof params> = {
     const features = [...numeric, ...categorical];
     // The features settle what order_by leaves tied, so that the same rows are held out every time.
     const order = [...given.order_by, ...features, label].map((column) => `${name(column)} DESC NULLS LAST`);
+    const baseline = given.baseline ? finiteSql(nested(given.baseline)) : literal(null, 'double');
     const labelled = await engine.stage(
       await context.query(`
-        SELECT ${names(features)}, ${value} AS _label, row_number() OVER (ORDER BY ${order}) <= ${heldOut} AS _held_out
+        SELECT ${names(features)}, ${value} AS _label, row_number() OVER (ORDER BY ${order}) AS _age,
+          ${name(given.order_by[0] ?? '')} AS _time, ${baseline} AS _baseline
         FROM ${context.input} WHERE ${value} IS NOT NULL`),
     );
     const training = { engine, labelled, numeric, categorical, c: given.c };
     const metrics =
-      heldOut > 0 ? await evaluate(training, await fit(training, 'NOT _held_out', () => {})) : [];
+      heldOut > 0
+        ? await evaluate(training, await fit(training, `_age > ${heldOut}`, () => {}), heldOut)
+        : [null, null, null];
     const { intercept, coefficients, scaler, categories } = await fit(training, 'TRUE', context.warn);
     const row: Cell[] = [
       ...[await nextVersion(context), intercept, coefficients, scaler, categories, context.inputVersions].map(
@@ -74,9 +103,28 @@ export const trainLogistic: Transformer<typeof params> = {
       ...[count, positives, heldOut].map((number) => String(Number(number))),
       ...metrics,
     ];
-    return literalRows(columns, [row]);
+    if (!given.splits) return literalRows(columns, [row]);
+    const rolling = await rollingCells(training, { ...given, splits: given.splits }, Number(count), context);
+    return literalRows([...columns, ...rollingColumns], [[...row, ...rolling]]);
   },
 };
+
+async function rollingCells(
+  training: Training,
+  { splits, baseline, threshold_for: goal = 'f1' }: Params & { splits: number },
+  count: number,
+  { warn }: TransformerContext,
+): Promise<Cell[]> {
+  const evaluation = await evaluateRolling(training, { count, splits, goal, baseline });
+  const threshold = evaluation?.threshold ?? null;
+  if (threshold === null) {
+    const reason = evaluation
+      ? 'No tested row is positive'
+      : `${splits} splits need ${splits + 1} labelled rows`;
+    warn(`${reason}, so no threshold was chosen.`);
+  }
+  return [threshold === null ? null : String(threshold), evaluation ? JSON.stringify(evaluation) : null];
+}
 
 /** The columns by their own spelling. */
 function resolve(
@@ -91,6 +139,10 @@ function resolve(
   const numeric = given.numeric.map((column, at) => numberOrBoolean(column, `numeric.${at}`));
   const categorical = given.categorical.map((column, at) => context.column(column, `categorical.${at}`).name);
   for (const [at, column] of given.order_by.entries()) context.column(column, `order_by.${at}`);
+
+  for (const param of ['baseline', 'threshold_for'] as const)
+    if (given[param] && !given.splits)
+      throw new ParamError(param, `${param} needs splits, such as splits: 4`);
 
   const used = [label, ...numeric, ...categorical];
   const twice = used.find((column, at) => used.indexOf(column) < at);
