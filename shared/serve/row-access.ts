@@ -44,7 +44,9 @@ export async function resolveForViewer(
   const restrictions: Filter[] = [];
   for (const rule of own) {
     if (viewer.kind !== 'user')
-      throw new ForbiddenError(`${table} has row security, so only a signed-in user can read it.`);
+      throw new ForbiddenError(
+        `${table} has row security, so only a signed-in user can read it. A function key names no user: turn on sign-in, or read it with millrace query.`,
+      );
     const column = ruleColumn(table, found.columns, rule.column);
     for (const granted of await grantsOf(viewer.name, rule, reader))
       restrictions.push(filterOn(column, granted, 'ignore-case'));
