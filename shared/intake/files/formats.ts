@@ -93,7 +93,7 @@ async function readZip(
   { expansion, isInZip }: Unpacking,
 ): Promise<FileTable> {
   const members = await (await import('./zip.ts')).unzip(file, context, expansion);
-  if (!members) return (await import('./xlsx/xlsx.ts')).readXlsx(file.path, context);
+  if (!members) return (await import('./xlsx/xlsx.ts')).readXlsx(file.path, context, expansion);
   if (isInZip) throw new FileRefusedError('The zip archive holds another. Drop the inner one.');
   const table = await readParts(members, context, (part, own) =>
     readPart(part, own, { expansion, isInZip: true }),

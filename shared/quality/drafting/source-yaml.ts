@@ -12,13 +12,13 @@ export function sourceYaml(
     'version: v1',
     'type: file',
     ...(settings.length > 0 ? ['config:', ...settings] : []),
+    'quality_checks:',
+    `  - { type: quarantine_rate, max: ${maxQuarantineRate} } # a file with a greater share of bad rows holds the release`,
     'fields:',
     ...fields.map(({ name, type, aliases, note, ...others }) => {
       const keys = Object.entries({ name, type, ...others, ...(aliases.length > 0 && { aliases }) });
       return `  - { ${keys.map(([key, value]) => `${key}: ${inline(value)}`).join(', ')} }${note ? ` # ${note}` : ''}`;
     }),
-    'quality_checks:',
-    `  - { type: quarantine_rate, max: ${maxQuarantineRate} } # a file with a greater share of bad rows holds the release`,
     '# With no key every row is kept. With one, a later row replaces the earlier:',
     '# silver:',
     `#   key: [${possibleKey ?? ''}]`,

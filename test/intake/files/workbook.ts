@@ -23,9 +23,12 @@ export function zip(files: Record<string, string>): Buffer {
 /**
  * An xlsx file of these sheets. A cell is a text (stored shared), a number, null, `{ value, format }` with
  * a format's code or built-in id, or `{ xml }`: what follows the reference in its `<c>` tag.
- * `merges` are ranges such as `A2:A3`. Equal texts are stored once.
+ * `merges` are ranges such as `A2:A3`. `parts` replace those of the archive. Equal texts are stored once.
  */
-export function workbook(sheets, { is1904 = false, hidden = [], merges = [] } = {}): Buffer {
+export function workbook(
+  sheets,
+  { is1904 = false, hidden = [], merges = [], parts: others = {} } = {},
+): Buffer {
   const texts = [];
   const places = new Map();
   const formats = [0];
@@ -63,5 +66,6 @@ export function workbook(sheets, { is1904 = false, hidden = [], merges = [] } = 
     ...Object.fromEntries(parts),
     'xl/texts.xml': `<sst>${each(texts, (text) => `<si><t>${escaped(text)}</t></si>`)}</sst>`,
     'xl/styles.xml': `<styleSheet><numFmts>${each(formats, (format, at) => (isCode(format) ? `<numFmt numFmtId="${200 + at}" formatCode="${escaped(format)}"/>` : ''))}</numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${each(formats, (format, at) => `<xf numFmtId="${isCode(format) ? 200 + at : format}"/>`)}</cellXfs></styleSheet>`,
+    ...others,
   });
 }

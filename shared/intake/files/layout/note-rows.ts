@@ -36,3 +36,13 @@ export function findNotes(
     doubtful: loaded.filter(({ cells = [] }) => cells.join(' ').trim().split(/\s+/).length > 4),
   };
 }
+
+/** In a report with subtotals, the rows that hold only a text and open a group. They name the rows below. */
+export function findGroupHeadings(runs: RowRun[], totals: Set<RowRun>, shape: TableShape): RowRun[] {
+  if (totals.size < 2 || shape.usuallyFilled.length < 2) return [];
+  const end = runs.findLastIndex((run) => totals.has(run));
+  return runs.slice(0, end).filter(({ cells }, at) => {
+    const above = runs[at - 1];
+    return cells && filledCount(cells) === 1 && !shape.hasFigures(cells) && (!above || totals.has(above));
+  });
+}

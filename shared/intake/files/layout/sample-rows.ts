@@ -46,14 +46,20 @@ export class SampleRows {
     }
   }
 
-  /** The row under which the most cells fall into regular columns. Of two tables of like size, the first. */
+  /** The row under which the most cells fall into regular columns, unless a table of its own stands above that. */
   bestHeader(): { index: number; score: number } {
-    const scored = this.rows.map((row) => ({ row, score: this.scoreOf(row) }));
+    const scored = this.rows.map((row) => {
+      const body = this.bodyOf(row);
+      return { row, rows: body.length, score: this.scoreOf(row, body) };
+    });
     const top = Math.max(...scored.map(({ score }) => score));
-    const best = scored.find(
-      ({ row, score }) => score === top || (score > top / 2 && top > 0 && this.roleOf(row) === 'heading'),
-    );
-    return { index: best?.row.index ?? -1, score: Math.max(0, best?.score ?? 0) };
+    const width = Math.min(3, scored.find(({ score }) => score === top)?.row.filled ?? 0);
+    const best = scored.find(({ row, rows, score }) => {
+      // A block of labels and their values has two columns, and a summary often one row.
+      const isTable = score > 0 && rows > 1 && (row.filled >= width || score > top / 2);
+      return score === top || (isTable && !isLabelLine(row.cells) && this.roleOf(row) === 'heading');
+    });
+    return { index: best?.row.index ?? -1, score: best && best.score >= 0 ? top : 0 };
   }
 
   /** The evidence for reading every row as data. */
@@ -108,10 +114,30 @@ export class SampleRows {
     return hasName ? 'unknown' : 'data';
   }
 
-  private scoreOf(header: SampleRow): number {
+  /** The rows under this one, as far as the next header. */
+  private bodyOf(header: SampleRow): SampleRow[] {
     const after = this.rows.filter(({ index }) => index > header.index);
-    const end = after.findIndex((row) => this.startsAnotherTable(row, header));
-    const body = end < 0 ? after : after.slice(0, end);
+    let isPreamble = isLabelLine(header.cells);
+    const end = after.findIndex((row, at) => {
+      if (this.startsAnotherTable(row, header, isPreamble) || (at === 0 && this.supersedes(row, header)))
+        return true;
+      isPreamble &&= row.filled === 1 || isLabelLine(row.cells);
+      return false;
+    });
+    return end < 0 ? after : after.slice(0, end);
+  }
+
+  /** A full row of names is a better header than a line just above it that holds a value, such as `Account,12345`. */
+  private supersedes(row: SampleRow, above: SampleRow): boolean {
+    return (
+      above.kinds.some((kind, at) => isTyped(kind) && !isYear(above.cells[at])) &&
+      row.filled >= Math.max(2, above.filled) &&
+      !row.kinds.some(isTyped) &&
+      this.roleOf(row) === 'heading'
+    );
+  }
+
+  private scoreOf(header: SampleRow, body: SampleRow[]): number {
     const usual = commonest(body.map(({ filled }) => filled).reverse());
     const hasBlankCorner = header.filled === usual - 1 && header.kinds[0] === 'blank';
     if (header.filled <= usual / 2 && !hasBlankCorner && !this.namesEveryFigure(header)) return -1;
@@ -120,7 +146,7 @@ export class SampleRows {
       return row.cells.length < header.width ? 0 : weightOf(row);
     });
     // With no row to go by, the fuller row is the likelier header.
-    return sum(weights) + (body.length === 0 && end < 0 ? header.filled / 1e6 : 0);
+    return sum(weights) + (header === this.rows.at(-1) ? header.filled / 1e6 : 0);
   }
 
   /** As in a pivot table, whose columns of labels have no names. */
@@ -131,8 +157,8 @@ export class SampleRows {
     );
   }
 
-  private startsAnotherTable(row: SampleRow, header: SampleRow): boolean {
-    const isApart = row.afterGap || isLabelLine(header.cells);
+  private startsAnotherTable(row: SampleRow, header: SampleRow, isPreamble: boolean): boolean {
+    const isApart = row.afterGap || isPreamble;
     const isWider = row.width > header.width;
     if ((!isApart && !isWider) || row.cells.join() === header.cells.join()) return false;
     // The lower row of a header is blank under the names that need no second part.
@@ -145,9 +171,10 @@ export class SampleRows {
   }
 }
 
-/** A line such as `Account:;12345`. */
+/** A line such as `Account:;12345`, or a comment. */
 export function isLabelLine(cells: string[]): boolean {
   const filled = cells.filter((cell) => cell.trim() !== '');
+  if (/^#.*[:：]|^#+ \S+ \S/.test(filled[0] ?? '')) return true;
   return /[:：]\s*$/.test(filled[0] ?? '') && !/[:：]\s*$/.test(filled[1] ?? '');
 }
 

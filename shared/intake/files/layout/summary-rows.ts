@@ -4,7 +4,7 @@ import { nonDataRows } from '../../../lake/non-data-rows.ts';
 import { filledWidth, isBlank } from '../cells.ts';
 import type { ReadContext } from '../reading.ts';
 import { figureOf } from './figures.ts';
-import { findNotes } from './note-rows.ts';
+import { findGroupHeadings, findNotes } from './note-rows.ts';
 import { MAX_RUNS, type RowRun, runsOfSample, runsOfTable } from './row-runs.ts';
 import { TableShape } from './table-shape.ts';
 import { totalLabel } from './total-labels.ts';
@@ -42,6 +42,7 @@ export async function markSummaryRows(
   const notes = findNotes(runs, totals.certain, shape);
   warnOf([...totals.doubtful], 'a total of other rows', warnings);
   warnOf(notes.doubtful, 'a note', warnings);
+  warnOf(findGroupHeadings(runs, totals.certain, shape), 'the heading of a group', warnings);
 
   const cases = [
     [[...totals.certain], nonDataRows.total] as const,

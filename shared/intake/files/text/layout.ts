@@ -153,8 +153,10 @@ async function readHead(
   for (let size = 2 ** 16; ; size *= 8) {
     const text = (await firstBytes(file.path, size)).toString('latin1');
     const complete = text.length < size;
-    const lines = text.split(/\r\n?|\n/, rowCount + 1).length;
-    if (complete || lines > rowCount || size > limits.rowBytes) return { text, complete };
+    const lines = text.split(/\r\n?|\n/, rowCount + 1);
+    // Refused now, a line that is too long is not split into cells once for each delimiter.
+    for (const line of lines) enforce(limits, 'rowBytes', line.length);
+    if (complete || lines.length > rowCount || size > limits.rowBytes) return { text, complete };
   }
 }
 

@@ -1,9 +1,9 @@
-import { stat } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import { enforce, enforceExpansion, type Limits } from '../limits.ts';
+import type { Expansion } from '../expansion.ts';
+import { enforce, type Limits } from '../limits.ts';
 import { FileRefusedError, refusalIfUnpackingFailed } from '../reading.ts';
 
 /** Tags come without their namespace prefix, which differs between writers. */
@@ -16,18 +16,16 @@ export interface XmlHandlers {
 /** The zip file that a workbook is, and the XML parts in it. */
 export class Archive {
   private readonly opened = new Set<Entry>();
-  private unpacked = 0;
   private produced = 0;
 
   private constructor(
     private readonly zip: ZipFile,
     private readonly entries: Map<string, Entry>,
-    private readonly size: number,
+    private readonly expansion: Expansion,
     private readonly limits: Limits,
   ) {}
 
-  static async open(path: string, limits: Limits): Promise<Archive> {
-    const { size } = await stat(path);
+  static async open(path: string, limits: Limits, expansion: Expansion): Promise<Archive> {
     const entries = new Map<string, Entry>();
     let zip: ZipFile | undefined;
     try {
@@ -36,7 +34,7 @@ export class Archive {
         zip?.on('entry', (entry: Entry) => entries.set(entry.fileName.toLowerCase(), entry));
         zip?.on('end', resolve).on('error', reject);
       });
-      return new Archive(zip, entries, size, limits);
+      return new Archive(zip, entries, expansion, limits);
     } catch (error) {
       zip?.close();
       throw refusalIfUnpackingFailed('workbook', error);
@@ -84,9 +82,8 @@ export class Archive {
     try {
       if (!entry) throw new Error(`it lacks ${part}`);
       // yauzl fails a part that outgrows the size that it declares.
-      if (!this.opened.has(entry)) this.unpacked += entry.uncompressedSize;
+      if (!this.opened.has(entry)) this.expansion.add(entry.uncompressedSize);
       this.opened.add(entry);
-      enforceExpansion(this.limits, this.size, this.unpacked);
       const stream = await promisify<Entry, NodeJS.ReadableStream>(this.zip.openReadStream).call(
         this.zip,
         entry,
@@ -106,7 +103,8 @@ export class Archive {
   countRow(bytes: number): void {
     enforce(this.limits, 'rowBytes', bytes);
     this.produced += bytes;
-    enforceExpansion(this.limits, this.size, this.produced);
+    enforce(this.limits, 'fileBytes', this.produced);
+    this.expansion.addStreamed(bytes);
   }
 
   close(): void {

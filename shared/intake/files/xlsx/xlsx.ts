@@ -1,5 +1,6 @@
 import { isNumeric } from '../../../base/columns.ts';
 import { filledWidth, isBlank } from '../cells.ts';
+import type { Expansion } from '../expansion.ts';
 import { matchHeaders } from '../headers.ts';
 import {
   checkHeader,
@@ -27,8 +28,8 @@ interface Sheet {
   measure(row: TypedRow): void;
 }
 
-export async function readXlsx(path: string, context: ReadContext): Promise<FileTable> {
-  const archive = await Archive.open(path, context.limits);
+export async function readXlsx(path: string, context: ReadContext, expansion: Expansion): Promise<FileTable> {
+  const archive = await Archive.open(path, context.limits, expansion);
   let batches: AsyncGenerator<TypedRow[]> | undefined;
   try {
     const workbook = await readWorkbook(archive, context);

@@ -13,6 +13,8 @@ describe('with no fields to go by', () => {
     ],
     ['label lines', ['Holder:,A', 'Account:,1234', 'From:,2025-03-01', 'To:,2025-03-31', 'Currency:,EUR']],
     ['label lines as wide as the table', ['Holder,A,', 'Branch,Leeds,', 'Kind,Savings,', 'Currency,EUR,']],
+    ['comments', ['# from: ledger, main, all', '# made: today']],
+    ['a batch line', ['H,20250331,B7']],
     ['a title with commas', ['Payments by day, payee, and sum', '']],
   ])('the header is found under %s', async (_, preamble) => {
     expect(await read(lines(...preamble, ...table))).toMatchObject({
@@ -177,6 +179,11 @@ describe('a second table', () => {
     const { records } = await read(lines(...first, ...more), ['site', 'item', 'n']);
     return records.filter(({ _error }) => !_error).map(({ site }) => site);
   };
+
+  test('does not take the place of a shorter first table', async () => {
+    const file = lines(...first, '', 'port,master,berths', ...Array(20).fill('Dover,Reed,4'));
+    expect((await read(file)).names).toEqual(['site', 'item', 'n']);
+  });
 
   test('is known by the years in its header', async () => {
     expect(await loaded('', 'Port,2021,2022', 'Dover,30,31')).toEqual(['Hull', 'York']);

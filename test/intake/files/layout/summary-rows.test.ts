@@ -75,6 +75,23 @@ describe('totals', () => {
   });
 });
 
+test('the headings of groups are loaded with a warning', async () => {
+  const file = csv(
+    'Tools,,',
+    'saw,pc,12.5',
+    'awl,pc,3.25',
+    ',,15.75',
+    'Rope,,',
+    'jute,m,8.1',
+    'hemp,m,9.15',
+    ',,17.25',
+  );
+  expect(await judged(file)).toEqual({
+    aside: [5, 9],
+    warnings: [expect.stringMatching(/"Tools" on line 2.*heading of a group\. So may 1 other row/)],
+  });
+});
+
 describe('notes under a table', () => {
   const rows = [
     ['Ward', 'Beds'],
