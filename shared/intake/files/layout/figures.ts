@@ -7,10 +7,13 @@ import { kindOf } from '../cells.ts';
 export const marks = ['.', ','] as const;
 type Mark = (typeof marks)[number];
 
+const notDigitOr = { '.': /[^\d.]/g, ',': /[^\d,]/g };
+const placesAfter = { '.': /\.(\d+)/, ',': /,(\d+)/ };
+
 export function figureOf(cell: string | undefined, mark: Mark): number | undefined {
   if (cell === undefined || kindOf(cell) !== 'number') return undefined;
   if (/\d[eE]/.test(cell) && Number.isFinite(Number(cell))) return Number(cell);
-  const value = Number(cell.replace(new RegExp(`[^\\d${mark}]`, 'g'), '').replace(',', '.'));
+  const value = Number(cell.replace(notDigitOr[mark], '').replace(',', '.'));
   if (!Number.isFinite(value)) return undefined;
   return /[-−(]/.test(cell) ? -value : value;
 }
@@ -29,7 +32,7 @@ export function figureSql(cell: string, mark: Mark): string {
 export function isSumOf(cell: string, mark: Mark, sum: number, rows: number): boolean {
   const total = figureOf(cell, mark);
   if (total === undefined) return false;
-  const places = new RegExp(`[${mark}](\\d+)`).exec(cell)?.[1]?.length ?? 0;
+  const places = placesAfter[mark].exec(cell)?.[1]?.length ?? 0;
   const rounding = Math.min((10 ** -places * (rows + 1)) / 2, Math.abs(total) * 1e-4);
   return Math.abs(total - sum) <= rounding + 1e-7 + Math.abs(total) * 1e-11;
 }

@@ -10,6 +10,9 @@ import { TableShape } from './table-shape.ts';
 import { totalLabel } from './total-labels.ts';
 import { findTotals } from './total-rows.ts';
 
+/** From this length on, a grand total shows by its size alone. */
+const LONG_TABLE_ROWS = 50;
+
 /** What a reader has seen of a table on its one pass. */
 export interface TableEnds {
   /** The first rows under the header, empty ones included. */
@@ -71,8 +74,7 @@ function shapeIfReport({ earlyRows, lastRows, hasOddRows }: TableEnds): TableSha
     earlyRows.filter((cells) => filledWidth(cells) > 0 && !totalLabel(cells)),
     0,
   );
-  const { certain, doubtful, likely } = findTotals(runsOfSample(earlyRows, rough), rough);
-  const suspects = new Set([...certain, ...doubtful, ...likely].map(({ line }) => line));
+  const suspects = suspectedLines(earlyRows, rough);
   const last = lastRows.at(-1) ?? [];
   const rest = earlyRows.filter(
     (cells, line) => filledWidth(cells) > 0 && !suspects.has(line) && !totalLabel(cells),
@@ -90,6 +92,14 @@ function shapeIfReport({ earlyRows, lastRows, hasOddRows }: TableEnds): TableSha
   return isReport ? new TableShape(data, 0.8) : undefined;
 }
 
+/** The early rows that may be totals. A long table whose early rows fill every cell has none, so they are not added up. */
+function suspectedLines(earlyRows: string[][], shape: TableShape): Set<number> {
+  const isPlain = earlyRows.every((cells) => shape.blanksOf(cells).length === 0);
+  if (isPlain && earlyRows.length > LONG_TABLE_ROWS) return new Set();
+  const { certain, doubtful, likely } = findTotals(runsOfSample(earlyRows, shape), shape);
+  return new Set([...certain, ...doubtful, ...likely].map(({ line }) => line));
+}
+
 /** A grand total is far greater than the first rows together, and than the row above it, as a row number is not. */
 function dwarfsOthers(
   last: string[],
@@ -100,7 +110,7 @@ function dwarfsOthers(
   const size = (cells: string[] | undefined, at: number): number =>
     figureOf(cells?.[at]?.replace(/[.,]\d\d?(?=\D*$)/, '').replace(/[.,]/g, ''), '.') ?? 0;
   return (
-    data.length > 50 &&
+    data.length >= LONG_TABLE_ROWS &&
     shape.measures.some((at) => {
       const sum = Math.abs(data.reduce((total, cells) => total + size(cells, at), 0));
       return Math.abs(size(last, at)) > Math.max(sum / 3, 1.5 * Math.abs(size(above, at)));

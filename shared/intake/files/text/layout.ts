@@ -58,7 +58,7 @@ export async function findLayout(file: Utf8File, context: ReadContext): Promise<
 
   const candidates = given ? [given] : [noDelimiter, ...usualDelimiters.filter((one) => text.includes(one))];
   const tryWith = (delimiter: string): Attempt => attempt(delimiter, parse(delimiter, false), context);
-  let best = candidates.map(tryWith).reduce((one, next) => (isGreater(next.merit, one.merit) ? next : one));
+  let best = bestAttempt(candidates, tryWith, fields.length);
   if (best.rows.every((cells) => filledWidth(cells) === 0)) {
     if (!complete && best.records.length === 0) enforce(context.limits, 'rowBytes', text.length);
     if (config.header) throw new FileRefusedError('The file has no header: its first rows are empty.');
@@ -103,6 +103,17 @@ export async function findLayout(file: Utf8File, context: ReadContext): Promise<
     bytesBefore: records[last]?.end ?? start,
     earlyRows,
   };
+}
+
+/** Of equals, the first. A delimiter that finds every one of several fields needs no rival to be tried. */
+function bestAttempt(candidates: string[], tryWith: (delimiter: string) => Attempt, fields: number): Attempt {
+  const attempts: Attempt[] = [];
+  for (const delimiter of candidates.toReversed()) {
+    const found = tryWith(delimiter);
+    if (fields > 1 && found.header.matched === fields) return found;
+    attempts.unshift(found);
+  }
+  return attempts.reduce((best, next) => (isGreater(next.merit, best.merit) ? next : best));
 }
 
 /** One column of whole lines is rarely what a file means. A draft takes the delimiter that a run can only advise. */
