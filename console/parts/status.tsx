@@ -17,7 +17,7 @@ const looks: [tone: string, icon: LucideIcon, statuses: string[]][] = [
   ['bad', CircleX, ['failed', 'failing', 'refused']],
   ['bad', Ban, ['blocked']],
   ['warn', TriangleAlert, ['warned']],
-  ['warn', Clock, ['waiting', 'due', 'held']],
+  ['warn', Clock, ['waiting', 'due', 'held', 'deferred']],
   ['info spin', LoaderCircle, ['running']],
   ['plain', CircleDashed, ['queued', 'empty']],
 ];

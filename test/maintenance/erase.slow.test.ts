@@ -8,7 +8,7 @@ import { erase } from '../../shared/maintenance/erase/erase.ts';
 import { onLanded } from '../../shared/orchestration/handlers.ts';
 import { source, TestProject } from '../support/project.ts';
 import { drain } from '../support/signals.ts';
-import { storeWith } from '../support/stores.ts';
+import { onHierarchicalAccount, storeWith } from '../support/stores.ts';
 
 /** The files and folders whose name, bytes or decoded rows match. */
 async function holding(project: TestProject, pattern: RegExp) {
@@ -198,4 +198,25 @@ test('an erasure that a failed check holds up says so, and deletes no release', 
   project.write(checked(1));
   expect((await project.cli('erase', 'orders', '--where', 'who=zzqx')).code).toBe(0);
   expect(await holding(project, subject)).toEqual([]);
+});
+
+onHierarchicalAccount((emptyStore) => {
+  test('an erasure leaves the value in no blob', async () => {
+    const project = new TestProject(
+      { 'sources/orders.yaml': orders, 'features/spend.yaml': spend },
+      { store: await emptyStore() },
+    );
+    await project.drop('orders', 'a.csv', 'id,who,mail,n\n1,zzqx,secret-mail,1\n2,ann,a,2\n');
+    await project.mustRun();
+    const { unreachable } = await project.use((workspace) =>
+      erase(workspace, findFeed(workspace.project, 'orders'), where),
+    );
+    expect(unreachable).toContainEqual(expect.stringContaining('Soft-deleted blobs'));
+
+    const downloaded = new TestProject({});
+    for (const { path } of await project.store.list(''))
+      await downloaded.store.put(path, (await project.store.get(path)).bytes);
+    expect(await holding(downloaded, subject)).toEqual([]);
+    expect(await project.lines('SELECT customer, n FROM features.spend')).toEqual(['ann|2']);
+  }, 60_000);
 });

@@ -16,7 +16,7 @@ const PAGE = 25;
 
 export function FileDetails({ file, onClose }: { file: FileReport; onClose(): void }): JSX.Element {
   const { rows, status, reason, readAs, skipped } = file;
-  const met = rowOutcomes.filter((outcome) => rows[outcome] > 0);
+  const met = [...rowOutcomes, 'erased' as const].filter((outcome) => rows[outcome]);
   const reading = [readAs, skipped > 0 && `${counted(skipped, 'row')} above the header skipped`];
   return (
     <Dialog title={file.file} isDrawer onClose={onClose}>
@@ -45,7 +45,7 @@ export function FileDetails({ file, onClose }: { file: FileReport; onClose(): vo
           <ul class="legend">
             {met.map((outcome) => (
               <li key={outcome} data-fate={outcome}>
-                {capitalised(outcome)} <strong>{grouped(rows[outcome])}</strong>
+                {capitalised(outcome)} <strong>{grouped(rows[outcome] ?? 0)}</strong>
               </li>
             ))}
           </ul>

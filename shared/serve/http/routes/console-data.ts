@@ -79,7 +79,7 @@ export const consoleData = [
       const { feeds } = findPipeline(project, params.pipeline);
       const chosen = feeds.filter((feed) => source === undefined || feed === findFeed(project, source));
       const files = (await fileReports(workspace, chosen)).filter(
-        ({ status, rows }) => !only || status === 'refused' || rows.quarantined > 0,
+        ({ status, rows }) => !only || status === 'refused' || status === 'deferred' || rows.quarantined > 0,
       );
       return { total: files.length, files: files.slice(offset, offset + limit) };
     },
