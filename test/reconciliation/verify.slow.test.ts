@@ -80,6 +80,7 @@ test("another writer's commit is noticed, and so is the account that it breaks",
   expect(await problems()).toEqual([
     'silver.t: another writer changed silver.t in version 2 (DELETE)',
     'silver.t: it lacks 1 row',
+    'silver.t: the account of a.csv does not add up: 1 row too few of the 3 received',
   ]);
 });
 

@@ -29,6 +29,8 @@ export interface LakeCopy {
 
 /** Runs under way, their leases and unsent messages belong to the lake that they are in. */
 const staysBehind = /^control\/(signals\/|runs\/|outbox\/|leases\/|heartbeat\.json$|copy\.json$)/;
+/** A deployment may have protected the target, which no copy undoes by deleting the record. */
+const PROTECTION = 'control/protection.json';
 const isRecord = ({ path }: Entry): boolean =>
   path.startsWith('control/') && !path.startsWith('control/releases/');
 const isLanded = ({ path }: Entry): boolean => path.startsWith(LANDING);
@@ -121,7 +123,7 @@ export async function copyLake(
   }
 
   // What retention or erase has deleted goes from the copy too. Sorted by path, a log loses its oldest entries first.
-  const kept = new Set([...wanted.map(({ path }) => path), ...records.keys()]);
+  const kept = new Set([...wanted.map(({ path }) => path), ...records.keys(), PROTECTION]);
   const tables = new Set(wanted.map(({ path }) => tableFolderOf(path)));
   const isLost = (path: string): boolean =>
     tableFolderOf(path) !== undefined && !tables.has(tableFolderOf(path));
