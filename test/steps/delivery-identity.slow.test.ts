@@ -216,6 +216,15 @@ describe('an edited definition gives what a rebuild would', () => {
     expect(await project.lines('SELECT k, _file FROM silver.t')).toEqual(['A|2.csv']);
   });
 
+  test('when it refuses every file, silver is empty and the last release stands', async () => {
+    const project = new TestProject({ ...items(), 'views/total.sql': 'SELECT sum(n) AS n FROM silver.t' });
+    await project.drop('t', 'a.csv', 'k,n\nA,1\n');
+    await project.mustRun();
+    project.write(items({}, 'k:string n:integer shop:string!'));
+    expect((await project.run()).of('release').status).toBe('waiting');
+    expect([await silver(project), await project.lines('FROM views.total')]).toEqual([[], ['1']]);
+  });
+
   test('a retyped column gets its decimal mark and date order from bronze, or its file is refused', async () => {
     const project = new TestProject(items({}, 'k:string n:string'));
     await project.drop('t', 'clear.csv', 'k;n\n25/02/2025;2,50\n01/02/2025;1.500\n');

@@ -5,7 +5,7 @@ import type { Dependencies } from '../../compiler/query-scope.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Companion, companionOf } from '../../lake/companion.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { readLedger } from '../../lake/ledger.ts';
+import { type Delivery, isInBronze, readLedger } from '../../lake/ledger.ts';
 import { currentRelease } from '../../lake/releases.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
@@ -67,7 +67,7 @@ async function decide(
     const why = await unclaimedHistory(context, node.feed, !recipe?.inputs[node.feed.bronze]);
     if (why) return { kind: 'refuse', why };
   }
-  if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze))) {
+  if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze, isInBronze))) {
     if (run.stopped[node.feed.bronze])
       return (await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' };
     return (
@@ -168,10 +168,17 @@ async function awaitedSources(context: StepContext): Promise<string[]> {
   return required.map(({ name }) => name);
 }
 
-async function hasDelivered({ run, lake, inputs }: StepContext, bronze: string): Promise<boolean> {
+/** If a changed definition refuses all of a source's files, its silver table is emptied, and its readers wait. */
+async function hasDelivered(
+  { run, lake, inputs }: StepContext,
+  bronze: string,
+  alsoCounts?: (delivery: Delivery) => boolean,
+): Promise<boolean> {
   if (run.stopped[bronze] === 'planned') return true;
   const deliveries = await readLedger(lake, await inputs.snapshot(bronze));
-  return deliveries.some(({ status }) => status === 'loaded' || status === 'retracted');
+  return deliveries.some(
+    (each) => each.status === 'loaded' || each.status === 'retracted' || alsoCounts?.(each),
+  );
 }
 
 /**
