@@ -14,7 +14,7 @@ async function drafted(content: string | Buffer, project = new TestProject({})) 
   const result = await millrace('init', project.dir, '--from', file);
   const path = join(project.dir, 'pipelines/sales/sources/sales.yaml');
   const text = existsSync(path) ? readFileSync(path, 'utf8') : 'fields: []';
-  const { fields, config } = parse(text);
+  const { fields, config: { quality_checks: _, ...config } = {} } = parse(text);
   const types = fields.map(({ name, type }) => `${name}:${type}`).join(' ');
   const load = async () => {
     await project.cli('drop', 'sales', file);

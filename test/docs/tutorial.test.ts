@@ -13,7 +13,10 @@ test('the tutorial does what it says', async () => {
   const host = await startHost({ project: resolve(), lake: resolve('.lake'), port: 0, log() {} });
   onTestFinished(() => host.stop());
 
-  writeFileSync('next.csv', 'Order ID,Required Date,Shipped Date,Freight\n1007,2025-03-20,2025-03-21,1\n');
+  writeFileSync(
+    'next.csv',
+    'Order ID,Customer,Required Date,Shipped Date,Freight\n1007,Alder Works,2025-03-20,2025-03-21,1\n',
+  );
   await millrace('drop', 'orders', 'next.csv');
   await host.idle();
   expect(await (await fetch(host.url + route)).json()).toEqual([{ shipped: 7, late: 4 }]);

@@ -11,9 +11,11 @@ export function sourceYaml(
     `name: ${inline(name)}`,
     'version: v1',
     'type: file',
-    ...(settings.length > 0 ? ['config:', ...settings] : []),
-    'quality_checks:',
-    `  - { type: quarantine_rate, max: ${maxQuarantineRate} } # a file with a greater share of bad rows holds the release`,
+    'config:',
+    ...settings,
+    // Under `config`, it leaves the top-level `quality_checks` free to be added at the end of the file.
+    '  quality_checks:',
+    `    - { type: quarantine_rate, max: ${maxQuarantineRate} } # a file with a greater share of bad rows holds the release`,
     'fields:',
     ...fields.map(({ name, type, aliases, note, ...others }) => {
       const keys = Object.entries({ name, type, ...others, ...(aliases.length > 0 && { aliases }) });
