@@ -87,12 +87,16 @@ export async function requireValuesOfFields(
   }
 }
 
-/** For a source none of whose files counts. If silver has rows, an edit has had them all refused. */
+/**
+ * For a source none of whose files counts. If silver has rows, an edit has had them all refused.
+ * That stops the run if it looks like a rename, or if the source is optional, whose readers would not wait.
+ */
 export function refuseIfEmptied(node: SourceNode, base: Snapshot | undefined): Action | undefined {
   if (!base?.files.length) return undefined;
   const { fields } = node.version.source;
   const [gone] = goneColumns(fields, base);
   const added = fields.find((field) => !columnOf(field, base.columns));
+  if (!(gone && added) && node.feed.versions.some(({ source }) => !source.optional)) return undefined;
   const why =
     gone && added
       ? unclaimedField(node, added, gone)

@@ -5,7 +5,7 @@ import type { Dependencies } from '../../compiler/query-scope.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { type Companion, companionOf } from '../../lake/companion.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { type Delivery, isInBronze, readLedger } from '../../lake/ledger.ts';
+import { isInBronze, readLedger } from '../../lake/ledger.ts';
 import { currentRelease } from '../../lake/releases.ts';
 import { type Stop, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
@@ -67,12 +67,14 @@ async function decide(
     const why = await unclaimedHistory(context, node.feed, !recipe?.inputs[node.feed.bronze]);
     if (why) return { kind: 'refuse', why };
   }
-  if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze, isInBronze))) {
+  if (node.kind === 'source' && !(await hasDelivered(context, node.feed.bronze))) {
     if (run.stopped[node.feed.bronze])
       return (await blockedBy(context, [node.feed.bronze])) ?? { kind: 'none' };
-    return (
-      (await lostBronze(context, node, recipe?.inputs)) ?? refuseIfEmptied(node, base) ?? { kind: 'none' }
-    );
+    const refusal = (await lostBronze(context, node, recipe?.inputs)) ?? refuseIfEmptied(node, base);
+    if (refusal) return refusal;
+    // Where an edit has had every file refused, silver is emptied, as a rebuild would leave it. Its readers wait.
+    const ledger = await readLedger(lake, await inputs.snapshot(node.feed.bronze));
+    if (!base || !ledger.some(isInBronze)) return { kind: 'none' };
   }
   const stop = await blockedBy(context, inputsOf(node), node.kind === 'job' && !isSeed(node));
   if (stop && stop.stop !== 'planned') return stop;
@@ -168,17 +170,10 @@ async function awaitedSources(context: StepContext): Promise<string[]> {
   return required.map(({ name }) => name);
 }
 
-/** If a changed definition refuses all of a source's files, its silver table is emptied, and its readers wait. */
-async function hasDelivered(
-  { run, lake, inputs }: StepContext,
-  bronze: string,
-  alsoCounts?: (delivery: Delivery) => boolean,
-): Promise<boolean> {
+async function hasDelivered({ run, lake, inputs }: StepContext, bronze: string): Promise<boolean> {
   if (run.stopped[bronze] === 'planned') return true;
   const deliveries = await readLedger(lake, await inputs.snapshot(bronze));
-  return deliveries.some(
-    (each) => each.status === 'loaded' || each.status === 'retracted' || alsoCounts?.(each),
-  );
+  return deliveries.some(({ status }) => status === 'loaded' || status === 'retracted');
 }
 
 /**
