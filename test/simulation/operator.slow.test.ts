@@ -13,7 +13,7 @@ function operatorOf(seed: number) {
     azurite ??= startAzurite();
     return emptyBlobStore(await azurite);
   });
-  onTestFailed(() => console.log(`${operator.log.join(', ')}\n${JSON.stringify(operator.model.design)}`));
+  onTestFailed(() => console.log(`${operator.log.join('; ')}\n${JSON.stringify(operator.model.design)}`));
   return operator;
 }
 
@@ -29,11 +29,12 @@ test.for(
 
 /** Orders that a few seeds would seldom meet. */
 test.for([
-  'roll back, rename, move the clock, rename, drop',
-  'split or join, roll back, run --as-of, split or join, roll back',
+  'move to Blob Storage, or back; retract; restore from a copy without times',
+  'roll back; rename; move the clock; rename; drop',
+  'split or join; roll back; run --as-of; split or join; roll back',
 ])('so it does after two drops, and then: %s', async (moves) => {
   const operator = operatorOf(2);
-  for (const move of ['drop', 'drop', ...moves.split(', ')]) await operator.move(move);
+  for (const move of ['drop', 'drop', ...moves.split('; ')]) await operator.move(move);
 });
 
 test('the simulation catches a wrong increment', async () => {

@@ -6,6 +6,7 @@ import { DAY_MS } from '../../shared/base/clock.ts';
 import { StorageError } from '../../shared/base/errors.ts';
 import { findFeed } from '../../shared/catalog/project.ts';
 import { relationOf } from '../../shared/lake/table-state.ts';
+import { copyLake } from '../../shared/maintenance/copy/copy-lake.ts';
 import { maintain } from '../../shared/maintenance/maintain.ts';
 import { retractDelivery } from '../../shared/reconciliation/retract.ts';
 import { verify } from '../../shared/reconciliation/verify.ts';
@@ -144,7 +145,8 @@ export class Operator {
         this.project.store instanceof FolderStore
           ? await this.emptyBlobStore()
           : new FolderStore(tempFolder());
-      this.project.store = await this.withoutTimes(this.project.store, target);
+      await this.project.use(({ lake }) => copyLake(lake, target, () => {}));
+      this.project.store = target;
     },
     rename: () => {
       const pipeline = this.model.design.pipeline === 'main' ? 'sales' : 'main';
@@ -236,7 +238,8 @@ export class Operator {
   }
 
   /** Writes every file anew and in any order, as tar or an upload does. */
-  private async withoutTimes(from: Store, to: Store = new FolderStore(tempFolder())) {
+  private async withoutTimes(from: Store) {
+    const to = new FolderStore(tempFolder());
     const entries = (
       await Promise.all(['landing/', 'tables/', 'control/'].map((folder) => from.list(folder)))
     ).flat();
