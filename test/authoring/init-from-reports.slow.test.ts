@@ -136,3 +136,19 @@ test("a workbook's numbers among texts with decimal commas keep their value and 
   await project.mustRun();
   expect(await rowsOf(project, 't')).toEqual(['3.125|0.125', '7,5|1.5', '0.25|4.75']);
 });
+
+test("a report's totals stay out of the sums through a rebuild, a changed field and a retraction", async () => {
+  const report = (n) =>
+    `Stock\n\nitem,unit,kg\nrope,m,${n}.25\nhook,pc,3.5\n,,${n + 3}.75\n\nSource: count\n`;
+  const { project, load, edit } = await drafted({ 'stock_1.csv': report(10), 'stock_2.csv': report(20) });
+  const sum = async () => Number((await project.lines('SELECT sum(kg) FROM silver.stock'))[0]);
+  await load();
+  expect(await sum()).toBe(37.5);
+  edit('stock', '"decimal(18,2)"', 'double');
+  expect((await project.cli('run', '--full')).code).toBe(0);
+  expect(await sum()).toBe(37.5);
+  await project.cli('retract', 'stock', 'stock_1.csv');
+  await project.mustRun();
+  expect(await sum()).toBe(23.75);
+  expect((await project.cli('verify')).code).toBe(0);
+});
