@@ -21,7 +21,8 @@ export default function maintain(flags: Flags): Promise<number> {
     const rows = tasks.map(({ subject, action }) => [subject, action]);
     if (rows.length > 0) print(textTable(headings, rows));
     else if (problems.length === 0) print('Nothing needs maintenance.');
-    if (!deleteOrphans) for (const line of describeOrphans(await findOrphans(workspace))) warn(line);
+    if (!deleteOrphans)
+      for (const line of describeOrphans(workspace.project, await findOrphans(workspace))) warn(line);
     return problems.length > 0 ? 1 : 0;
   });
 }

@@ -34,7 +34,8 @@ export default async function run(
     for (const path of (await unclaimedFiles(workspace.lake, feeds)).slice(0, 10))
       warn(unclaimedWarning(path, feeds));
     const hasWritten = reports.some(({ outcomes }) => outcomes.some(({ status }) => status === 'written'));
-    for (const line of describeOrphans(await orphansAfterRun(workspace, { hasWritten }))) warn(line);
+    for (const line of describeOrphans(workspace.project, await orphansAfterRun(workspace, { hasWritten })))
+      warn(line);
     for (const report of reports) {
       printProblems(report);
       if (json) continue;

@@ -19,7 +19,7 @@ export default function status(
     const blocks = [
       ...found.pipelines.map((each) => pipelineLines(each, most)),
       truncatedList(found.stray, most, 'stray file', (path) => `stray: ${unclaimedWarning(path, feeds)}`),
-      describeOrphans(orphans).map((line) => `orphan: ${line}`),
+      describeOrphans(workspace.project, orphans).map((line) => `orphan: ${line}`),
     ].filter((lines) => lines.length > 0);
     print(blocks.map((lines) => lines.join('\n')).join('\n\n') || 'The project has no pipelines yet.');
   });

@@ -11,7 +11,7 @@ import { textTable } from './table.ts';
 
 const WIDEST_CELL = 40;
 
-/** A plan for a person: the verdict, what would fail, the damage, and then each table, views first. */
+/** A plan for a person: the headline, what would fail, the damage, and then each table, views first. */
 export function planReport({ changes, reports }: Plan, markup: Markup): string {
   const { code, heading, list, verbatim } = markup;
   const outcomes = reports.flatMap(({ pipeline, outcomes }) =>
@@ -32,7 +32,7 @@ export function planReport({ changes, reports }: Plan, markup: Markup): string {
   const section = (title: string, lines: string[], body: (lines: string[]) => string): string[] =>
     lines.length > 0 ? [heading(title), body(lines)] : [];
   return [
-    verdict(changes, failures.length),
+    headline(changes, failures.length),
     ...section('Would fail', failures, (lines) => verbatim(lines.join('\n'))),
     ...section('No new release, so these views stay as they are', unreleased, list),
     ...section('Damage', damage, list),
@@ -41,7 +41,7 @@ export function planReport({ changes, reports }: Plan, markup: Markup): string {
   ].join('\n\n');
 }
 
-function verdict(changes: TableChange[], failures: number): string {
+function headline(changes: TableChange[], failures: number): string {
   const views = changes.filter(({ table }) => isView(table)).length;
   const differs =
     changes.length === 0

@@ -27,7 +27,7 @@ export function printReport(report: RunReport): void {
     );
   if (worked.length > 0)
     print(textTable([{ title: 'table' }, { title: 'result' }, ...numbers], worked.map(cellsOf)));
-  print(`${report.pipeline}: ${verdict(report.outcomes)}.${planned.length + worked.length > 0 ? '\n' : ''}`);
+  print(`${report.pipeline}: ${headline(report.outcomes)}.${planned.length + worked.length > 0 ? '\n' : ''}`);
 }
 
 function cellsOf({ table, status, rowsIn, rowsOut, quarantined, milliseconds }: Outcome): string[] {
@@ -40,7 +40,7 @@ function cellsOf({ table, status, rowsIn, rowsOut, quarantined, milliseconds }: 
   ];
 }
 
-function verdict(outcomes: Outcome[]): string {
+function headline(outcomes: Outcome[]): string {
   const first = (status: Outcome['status']): Outcome | undefined =>
     outcomes.find((each) => each.status === status);
   const release = outcomes.findLast(({ table }) => table === RELEASE);

@@ -46,7 +46,7 @@ export interface SharedSchema {
   locate: Locate;
 }
 
-const viewTable = (written: string): string => tableName('views', written.replace(/^views\./i, ''));
+export const viewTable = (written: string): string => tableName('views', written.replace(/^views\./i, ''));
 
 export function rowRules({ pipelines }: Pick<Project, 'pipelines'>): RowRule[] {
   return pipelines.flatMap(({ settings, locate }) =>

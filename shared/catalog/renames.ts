@@ -1,5 +1,7 @@
 /** What `renamed_from` means for a project as a whole: which table has which earlier names. */
+
 import { sameName } from '../base/columns.ts';
+import { viewTable } from './access.ts';
 import { reject } from './problems.ts';
 import type { Pipeline, Project } from './project.ts';
 import { layerOf, tableName, withoutLayer } from './table-name.ts';
@@ -74,7 +76,6 @@ function followInRules(
   owners: Map<string, TableOwner>,
   tables: Map<string, string>,
 ): void {
-  const viewTable = (written: string): string => tableName('views', written.replace(/^views\./i, ''));
   const view = (written: string): string => tables.get(viewTable(written)) ?? written;
   const column = (table: string, written: string): string => {
     const owner = owners.get(table);

@@ -1,5 +1,6 @@
 import { UsageError, WorkError } from '../base/errors.ts';
 import { suggest } from '../base/suggest.ts';
+import { renamedTables } from '../catalog/renames.ts';
 import { layerOf } from '../catalog/table-name.ts';
 import { tableRoot } from '../lake/lake.ts';
 import { currentRelease } from '../lake/releases.ts';
@@ -23,7 +24,11 @@ export async function planOrphanDeletion(
   { project, lake }: Workspace,
   table: string,
 ): Promise<MaintenanceTask[]> {
-  // Readers still use it, and a table that takes its name over may not have copied it yet.
+  const successor = renamedTables(project).get(table);
+  if (successor && !(await lake.table(successor).latest()))
+    throw new WorkError(
+      `It is not deleted, since ${successor} has yet to take its place. Run its pipeline first.`,
+    );
   for (const { name } of project.pipelines) {
     const release = await currentRelease(lake, name);
     if (release?.tables[table])

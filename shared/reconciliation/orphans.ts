@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { isPermanent } from '../base/errors.ts';
 import { fingerprint } from '../base/fingerprint.ts';
 import { listed } from '../base/wording.ts';
+import type { Project } from '../catalog/project.ts';
+import { renamedTables } from '../catalog/renames.ts';
 import { AUDIT_TABLE, layerOf, layers, withoutLayer } from '../catalog/table-name.ts';
 import { tableOwners } from '../catalog/table-owners.ts';
 import { readRecord } from '../lake/lake.ts';
@@ -49,14 +51,16 @@ export async function orphansAfterRun(
 }
 
 /** What to tell a person about them: a line for each source, and one for the other tables. */
-export function describeOrphans(orphans: readonly string[]): string[] {
+export function describeOrphans(project: Project, orphans: readonly string[]): string[] {
   const others = orphans.filter((table) => layerOf(table) !== 'bronze');
-  const sources = orphans
-    .filter((table) => !others.includes(table))
-    .map(
-      (table) =>
-        `No definition owns the source ${withoutLayer(table)}. Its deliveries stay in ${table} until "millrace maintain --delete-orphans ${table}".`,
-    );
+  const describeSource = (table: string): string => {
+    const successor = renamedTables(project).get(table);
+    const kept = successor
+      ? `It is renamed to ${withoutLayer(successor)}, and its old table stays`
+      : `Its deliveries stay in ${table}`;
+    return `No definition owns the source ${withoutLayer(table)}. ${kept} until "millrace maintain --delete-orphans ${table}".`;
+  };
+  const sources = orphans.filter((table) => !others.includes(table)).map(describeSource);
   const tables = `No definition owns ${listed(others, 20)}. "millrace maintain --delete-orphans" deletes such tables.`;
   return others.length > 0 ? [...sources, tables] : sources;
 }

@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { source } from '../support/project.ts';
+import { source, TestProject } from '../support/project.ts';
 import { lateOrder, shopProject } from '../support/shop-project.ts';
 
 const old = 'SELECT sum(amount) AS revenue FROM silver.orders';
@@ -22,6 +22,20 @@ test('a removed view is emptied by the release that removes it, and comes back w
 
   await project.cli('rollback', 'main');
   expect((await project.snapshot('views.old'))?.files).toHaveLength(1);
+});
+
+test('a table is not deleted before the one that is renamed from it has taken over', async () => {
+  const job = { sql: 'SELECT 1 AS n', output_sink: { config: { mode: 'append' } } };
+  const project = new TestProject({ 'gold/log.yaml': job });
+  await project.mustRun();
+  rmSync(join(project.dir, 'pipelines/main'), { recursive: true });
+  project.write({ '/pipelines/other/gold/kept.yaml': { ...job, renamed_from: 'log' } });
+  expect((await project.cli('maintain', '--delete-orphans')).stderr).toContain(
+    'gold.kept has yet to take its place',
+  );
+  await project.mustRun();
+  expect((await project.cli('maintain', '--delete-orphans')).stdout).toContain('gold.log');
+  expect(await project.lines('FROM gold.kept')).toEqual(['1']);
 });
 
 test('orphans are deleted only when asked, bronze only by name, and a source can come back', async () => {
