@@ -37,9 +37,9 @@ interface EmptyScope extends Binder {
 
 const ANY_DATE = '2000-01-01';
 
-/** A scope whose tables have their columns and no rows. `isBlind`: the definition's own columns are unknown. */
-export function emptyScope({ duckdb, engine, input }: BindContext, isBlind = false): EmptyScope {
-  let lacksColumns = isBlind;
+/** A scope whose tables have their columns and no rows. `hasUnknownColumns`: the definition's own columns are unknown. */
+export function emptyScope({ duckdb, engine, input }: BindContext, hasUnknownColumns = false): EmptyScope {
+  let lacksColumns = hasUnknownColumns;
   const scope = new QueryScope(
     duckdb,
     async (table, place) => {

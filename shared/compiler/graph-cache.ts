@@ -1,6 +1,6 @@
 /**
  * Binding a project's SQL takes an engine, and longer than all the rest of a run with nothing to do. So the
- * result is kept in the lake. It is only a cache: if it is missing, damaged or of other definitions, they are bound again.
+ * result is cached in the lake. It is only a cache: if it is missing, damaged or of other definitions, they are bound again.
  */
 import { z } from 'zod';
 import { WorkError } from '../base/errors.ts';
@@ -48,18 +48,21 @@ const pipelineSchema = z.object({
   releaseChecks: reading,
   upstream: z.array(z.string()),
 });
-const keptSchema = z.object({ key: z.string(), pipelines: z.record(z.string(), pipelineSchema) });
+const cacheSchema = z.object({ key: z.string(), pipelines: z.record(z.string(), pipelineSchema) });
 
 function keyOf({ pipelines }: Project): string {
   // As text, because the order of a definition's keys can be the order of its columns.
   return fingerprint([typeof sourceHash === 'string' && sourceHash, JSON.stringify(pipelines)]);
 }
 
-async function readKept(lake: Lake, project: Project): Promise<Map<string, z.output<typeof pipelineSchema>>> {
-  const kept = await readRecord(lake.store, PATH, keptSchema).catch((error: unknown) =>
+async function readCache(
+  lake: Lake,
+  project: Project,
+): Promise<Map<string, z.output<typeof pipelineSchema>>> {
+  const cached = await readRecord(lake.store, PATH, cacheSchema).catch((error: unknown) =>
     error instanceof WorkError ? undefined : Promise.reject(error),
   );
-  return new Map(kept && kept.key === keyOf(project) ? Object.entries(kept.pipelines) : []);
+  return new Map(cached && cached.key === keyOf(project) ? Object.entries(cached.pipelines) : []);
 }
 
 /** What `buildGraph` would give for these pipelines, if the lake has all of it. */
@@ -68,12 +71,12 @@ export async function readCachedGraph(
   project: Project,
   wanted: Pipeline[],
 ): Promise<Graph | undefined> {
-  const kept = await readKept(lake, project);
-  if (wanted.some(({ name }) => !kept.has(name))) return undefined;
+  const cached = await readCache(lake, project);
+  if (wanted.some(({ name }) => !cached.has(name))) return undefined;
   const owners = tableOwners(project);
   const graphs = new Map<Pipeline, PipelineGraph>();
   const restore = (pipeline: Pipeline): void => {
-    const bound = kept.get(pipeline.name);
+    const bound = cached.get(pipeline.name);
     if (!bound || graphs.has(pipeline)) return;
     project.pipelines.filter(({ name }) => bound.upstream.includes(name)).forEach(restore);
     const nodes = bound.nodes.map((node) => ({ ...owners.get(node.table), ...node }) as TableNode);
@@ -85,10 +88,10 @@ export async function readCachedGraph(
   return { owners, pipelines, columnsOf: (table) => columnsOf(table, owners, nodes) };
 }
 
-/** Adds a graph's pipelines to those that are kept. Of two writers at once, either may win. */
+/** Adds a graph's pipelines to those that are cached. Of two writers at once, either may win. */
 export async function writeCachedGraph(lake: Lake, project: Project, graph: Graph): Promise<void> {
-  const kept = await readKept(lake, project);
-  if (graph.pipelines.every(({ pipeline }) => kept.has(pipeline.name))) return;
-  for (const bound of graph.pipelines) kept.set(bound.pipeline.name, pipelineSchema.parse(bound));
-  await lake.store.put(PATH, encodeJson({ key: keyOf(project), pipelines: Object.fromEntries(kept) }));
+  const cached = await readCache(lake, project);
+  if (graph.pipelines.every(({ pipeline }) => cached.has(pipeline.name))) return;
+  for (const bound of graph.pipelines) cached.set(bound.pipeline.name, pipelineSchema.parse(bound));
+  await lake.store.put(PATH, encodeJson({ key: keyOf(project), pipelines: Object.fromEntries(cached) }));
 }

@@ -52,6 +52,7 @@ export function xlsxOf(name: string, columns: { name: string; type: string }[], 
       <fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
       <borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
       <cellXfs><xf/><xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/><xf numFmtId="165" applyNumberFormat="1"/></cellXfs>
+      <cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
       </styleSheet>`,
     'xl/worksheets/sheet1.xml': `<worksheet ${MAIN}>
       <sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>
