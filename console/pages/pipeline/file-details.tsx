@@ -37,14 +37,14 @@ export function FileDetails({ file, onClose }: { file: FileReport; onClose(): vo
       {rows.received > 0 && (
         <section>
           <h3>{counted(rows.received, 'row')} received</h3>
-          <div class="fates" aria-hidden>
+          <div class="outcomes" aria-hidden>
             {met.map((outcome) => (
-              <span key={outcome} data-fate={outcome} style={{ flexGrow: rows[outcome] }} />
+              <span key={outcome} data-outcome={outcome} style={{ flexGrow: rows[outcome] }} />
             ))}
           </div>
           <ul class="legend">
             {met.map((outcome) => (
-              <li key={outcome} data-fate={outcome}>
+              <li key={outcome} data-outcome={outcome}>
                 {capitalised(outcome)} <strong>{grouped(rows[outcome] ?? 0)}</strong>
               </li>
             ))}

@@ -32,7 +32,7 @@ export async function catalogOf(workspace: Workspace): Promise<Catalog> {
       const columns = graph.columnsOf(table) ?? (await workspace.lake.table(table).latest())?.columns ?? [];
       add('tables', {
         name: table,
-        description: tableDescription(owner),
+        description: tableDescription(owner, table),
         facts: factsOf({ 'Defined in': owner.place.file }),
         key: owner.table === table ? keyOf(owner) : [],
         required: [],

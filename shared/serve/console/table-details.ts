@@ -17,7 +17,11 @@ import type { Cells, ColumnLineage, TableDetails } from './replies.ts';
 const MOST_VERSIONS = 30;
 const PREVIEW_ROWS = 20;
 
-export function tableDescription(owner: TableOwner): string | null | undefined {
+export function tableDescription(owner: TableOwner, table = owner.table): string | null | undefined {
+  if (table !== owner.table)
+    return owner.kind === 'job'
+      ? `The earlier values of ${owner.table}.`
+      : `The rows that ${owner.table} rejected, and why.`;
   if (owner.kind === 'job') return owner.job.description;
   return (owner.kind === 'source' ? owner.version.source : owner.feed.newest).description;
 }
@@ -37,7 +41,7 @@ export async function tableDetails(workspace: Workspace, table: string): Promise
   return {
     table,
     pipeline: owner?.pipeline,
-    description: owner && tableDescription(owner),
+    description: owner && tableDescription(owner, table),
     file: owner?.place.file,
     ...(owner?.kind === 'job' && owner.table === table && definitionOf(owner.job)),
     rows: rowCount(snapshot?.files ?? []),
