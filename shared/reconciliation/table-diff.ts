@@ -1,6 +1,7 @@
 import { asRecords, type Cell, type Column, type ColumnType, isNumeric } from '../base/columns.ts';
 import { name } from '../base/quote.ts';
 import type { Engine, Relation } from '../engine/engine.ts';
+import { rowDifferenceSql } from '../lake/row-difference.ts';
 
 export type Row = Record<string, Cell>;
 
@@ -26,7 +27,9 @@ const SAMPLES = 3;
 interface Shared {
   name: string;
   alias: string;
+  /** Its value as it is compared, and the type of that. */
   sql: string;
+  type: ColumnType;
 }
 
 /** Gives nothing if both have the same columns and the same rows, each as many times, in any order. */
@@ -45,7 +48,7 @@ export async function diffTable(engine: Engine, comparison: Comparison): Promise
     (column, index): Shared => ({
       name: column.name,
       alias: `c${index}`,
-      sql: comparable(column, typeIn(before, column.name) ?? column.type),
+      ...comparable(column, typeIn(before, column.name) ?? column.type),
     }),
   );
   const keyColumns = shared.filter((column) =>
@@ -67,13 +70,15 @@ export async function diffTable(engine: Engine, comparison: Comparison): Promise
 }
 
 /** A retyped column is compared by value: 1.50 as a decimal is 1.5 as a double. */
-function comparable(column: Column, was: ColumnType): string {
+function comparable(column: Column, was: ColumnType): Pick<Shared, 'sql' | 'type'> {
   const value = name(column.name);
-  if (column.type === was) return value;
-  if (!isNumeric(column.type) || !isNumeric(was)) return `CAST(${value} AS STRING)`;
-  if (column.type === 'double' || was === 'double') return `CAST(${value} AS DOUBLE)`;
+  const asText = `CAST(${value} AS STRING)`;
+  if (column.type === was) return { sql: value, type: was };
+  if (!isNumeric(column.type) || !isNumeric(was)) return { sql: asText, type: 'string' };
+  if (column.type === 'double' || was === 'double')
+    return { sql: `CAST(${value} AS DOUBLE)`, type: 'double' };
   // As text, since no one decimal type holds both 38 whole digits and a fraction.
-  return `regexp_replace(CAST(${value} AS STRING), '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')`;
+  return { sql: `regexp_replace(${asText}, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')`, type: 'string' };
 }
 
 async function diffRows(
@@ -83,25 +88,25 @@ async function diffRows(
   key: Shared[],
 ): Promise<Omit<TableDiff, 'columns'>> {
   const aliases = (some: Shared[], qualifier = ''): string[] => some.map(({ alias }) => qualifier + alias);
-  const cells = shared.map(({ sql, alias }) => `${sql} AS ${alias}`);
-  // `n` is how many more times a row occurs after than before.
+  // With no column in common, only the number of rows can differ.
+  const compared = shared.length > 0 ? shared : [{ alias: 'c0', sql: '1', type: 'integer' as const }];
+  const cells = compared.map(({ sql, alias }) => `${sql} AS ${alias}`);
+  const difference = rowDifferenceSql(compared.map(({ alias, type }) => ({ name: alias, type })));
   const delta = await engine.stage({
-    sql: `SELECT ${[...aliases(shared), 'CAST(sum(side) AS BIGINT) AS n']}
-          FROM (SELECT ${[...cells, '1 AS side']} FROM later UNION ALL SELECT ${[...cells, '-1']} FROM earlier)
-          ${shared.length > 0 ? `GROUP BY ${aliases(shared)}` : ''} HAVING sum(side) <> 0`,
+    sql: `WITH these AS (SELECT ${cells} FROM later), those AS (SELECT ${cells} FROM earlier) SELECT * FROM (${difference})`,
     tables: withoutSharedFiles(before, after),
   });
   const numbers = async (sql: string): Promise<number[]> =>
     (await engine.rows({ sql, tables: { delta, earlier: before, later: after } })).rows[0]?.map(Number) ?? [];
   const [rowsBefore = 0, rowsAfter = 0, came = 0, went = 0] = await numbers(
     `SELECT (SELECT count(*) FROM earlier), (SELECT count(*) FROM later),
-       sum(greatest(n, 0)), sum(greatest(-n, 0)) FROM delta`,
+       count(*) FILTER (_side > 0), count(*) FILTER (_side < 0) FROM delta`,
   );
 
   // Where a key repeats, its removed rows are paired with its added ones in order.
   const numbered = (sign: string): string =>
     `(SELECT *, row_number() OVER (PARTITION BY ${aliases(key)} ORDER BY ${aliases(shared)}) AS place
-      FROM (SELECT *, unnest(range(abs(n))) AS copy FROM delta WHERE n ${sign} 0))`;
+      FROM delta WHERE _side ${sign} 0)`;
   const isPair = [...aliases(key), 'place']
     .map((each) => `a.${each} IS NOT DISTINCT FROM b.${each}`)
     .join(' AND ');
@@ -127,7 +132,7 @@ async function diffRows(
   const unpaired = (sign: string, other: string): string =>
     hasPairs
       ? `FROM ${numbered(sign)} AS a ANTI JOIN ${numbered(other)} AS b ON ${isPair}`
-      : `FROM delta AS a WHERE n ${sign} 0`;
+      : `FROM delta AS a WHERE _side ${sign} 0`;
   const [was, is] = [await sample(changed, 'b', pairs), await sample(changed, 'a', pairs)];
   return {
     rows,

@@ -53,3 +53,13 @@ test('columns that come, go or change type leave the rows that agree unchanged',
     rows: { added: 0, removed: 0, changed: 1 },
   });
 });
+
+test('doubles that differ only as the order of a sum would make them are the same', async () => {
+  const before = rows('(1, 0.1::DOUBLE + 0.2::DOUBLE), (2, 5)');
+  expect(await diff(before, rows('(1, 0.3::DOUBLE), (2, 5)'))).toBeUndefined();
+  expect((await diff(before, rows('(1, 0.3::DOUBLE), (2, 5.0001)'), ['id']))?.rows.changed).toBe(1);
+});
+
+test('with no column in common, only the number of rows can differ', async () => {
+  expect((await diff(rows('(1)', 'a'), rows('(7), (8)', 'b')))?.rows).toMatchObject({ added: 1, removed: 0 });
+});
