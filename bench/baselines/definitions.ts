@@ -21,7 +21,14 @@ export interface Check {
 
 export interface Source {
   name: string;
-  fields: { name: string; type: string; required?: boolean; case?: string; default?: Value }[];
+  fields: {
+    name: string;
+    type: string;
+    required?: boolean;
+    case?: string;
+    default?: Value;
+    may_be_missing?: boolean;
+  }[];
   quality_checks?: Check[];
   silver: { table: string; key: string[] };
 }
@@ -72,6 +79,7 @@ export const sources: Source[] = [
 
 export const gold: Gold[] = [
   'exchange_rates_by_day',
+  'sales_rates_by_day',
   'go_daily_inventory_summary',
   'go_monthly_sales_summary',
   'stock_outs_by_month',

@@ -28,7 +28,9 @@ export const duckDbMacros = `
 const columnsOf = ({ fields }: Source): string => fields.map(({ name }) => name).join(', ');
 
 export function typedSql({ name: source, fields }: Source, cast: 'CAST' | 'TRY_CAST'): string {
-  const columns = fields.map(({ name, type, case: letters, default: otherwise }) => {
+  const columns = fields.map(({ name, type, case: letters, default: otherwise, may_be_missing }) => {
+    // The generated files leave out every column that they may.
+    if (may_be_missing) return `CAST(NULL AS ${type}) AS ${name}`;
     const text = `nullif(trim(${name}), '')`;
     const value =
       type === 'string' ? (letters ? `${letters}(${text})` : text) : `${cast}(${name} AS ${type})`;

@@ -32,7 +32,7 @@ function payloads(visit: Visit): [type: string, payload: object][] {
     ['payment_processed', { receipt_id, store_id, customer_id, ...paid, ...processed }],
     ['promotion_applied', { receipt_id, store_id, customer_id, promo_code, ...discount, ...promoted }],
     ['inventory_updated', { store_id, ...move, reason: 'SALE', source: 'POS' }],
-    ['inventory_updated', { dc_id, ...move, reason: 'OUTBOUND_SHIPMENT' }],
+    ['inventory_updated', { location_type: 'DC', dc_id, ...move, reason: 'OUTBOUND_SHIPMENT' }],
     ['stockout_detected', { store_id, product_id, last_known_quantity: 0, detection_time: at }],
     ['reorder_triggered', { store_id, dc_id, product_id, ...levels }],
     ['truck_arrived', { ...truck, arrival_time: at, estimated_unload_duration: 30 }],
@@ -44,6 +44,7 @@ function payloads(visit: Visit): [type: string, payload: object][] {
     ['online_order_created', { ...order, ...sale }],
     ['online_order_picked', { ...order, picked_time: at }],
     ['online_order_shipped', { ...order, shipped_time: at }],
+    ['online_order_delivered', { ...order, delivered_time: at }],
     ['store_opened', { store_id, operation_time: `${day}T08:00:00Z`, operation_type: 'opened' }],
     ['store_closed', { store_id, operation_time: `${day}T21:00:00Z`, operation_type: 'closed' }],
   ];

@@ -50,6 +50,7 @@ export const fieldSchema = z.strictObject({
   type: columnType,
   description: z.string().nullish(),
   required: z.boolean().default(false).describe('A row with no value here is quarantined'),
+  may_be_missing: z.boolean().optional().describe('A file with no column for this field gives no warning'),
   default: scalarText.nullish().describe('Stands in for a null, written plainly: 0, 1.5, true, 2025-01-31'),
   aliases: z.array(scalarText).default([]).describe('Other headers that mean this field'),
   renamed_from: renamedFromSchema(

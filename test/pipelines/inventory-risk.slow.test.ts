@@ -40,7 +40,7 @@ test('bad data stops the release, says why, and leaves the earlier release and t
     await project.drop('stock_status_v2', 'bad.csv', file);
     await stops('2026-01-04', why);
   }
-  await project.drop('stock_status_v2', 'mended.csv', plan(...run, 'P,L,2026,1,10,excess,normal'));
+  await project.drop('stock_status_v2', 'fixed.csv', plan(...run, 'P,L,2026,1,10,excess,normal'));
   await project.mustRun({ asOf: '2026-01-05' });
   expect(await project.lines('SELECT count(*) FROM views.vw_ml_features')).toEqual(['5']);
 
@@ -75,4 +75,20 @@ test('the sample is fresh on any day and meets every sign-off criterion, and a r
     replaced.push(await project.lines('SELECT count(*) FROM features.ml_features_history'));
   }
   expect(replaced[1]).toEqual(replaced[0]);
+});
+
+test('labels that match nothing warn, and an alignment with nothing to measure does not pass', async () => {
+  const project = TestProject.shipped('inventory-risk', { clock: () => new Date('2026-01-04') });
+  await project.drop(
+    'stock_status_v2',
+    'a.csv',
+    plan(...run.map((row) => row.replace('understock', 'short'))),
+  );
+  expect((await project.mustRun()).warnings).toEqual([
+    expect.stringMatching(/stock_status_warning is normal.*4 rows/),
+    expect.stringContaining('some week is labelled'),
+  ]);
+  expect(
+    await project.lines("SELECT measured, passed FROM views.vw_sign_off WHERE criterion LIKE 'Label%'"),
+  ).toEqual(['null|false', 'null|false']);
 });

@@ -16,3 +16,5 @@ feature_transformers:
       condition: stock_condition = 'excess'
       output_col: consecutive_excess_weeks
       run_length_col: excess_run_weeks
+quality_checks:
+  - { type: references, field: location_type, table: silver.location_kinds, on_fail: warn }

@@ -44,6 +44,13 @@ quality_checks:
     name: year and week_num are an ISO week
     # A week belongs to the year that holds its Thursday, so only some years have a week 53.
     condition: coalesce(year(day_of_week(year, week_num, 4)) = year, FALSE)
+  # A label or a code that matches nothing would become a 0 in the features.
+  - type: custom
+    name: stock_status_warning is normal, or holds understock or overstock
+    condition: >
+      stock_status_warning = 'normal' OR is_understock(stock_status_warning) OR is_overstock(stock_status_warning)
+    on_fail: warn
+  - { type: accepted_values, field: stock_condition, values: [excess, deficit, in-stock], on_fail: warn }
   - type: freshness
     name: the newest week is recent
     # The week's Sunday. A mistyped year or week must not make old data look fresh.

@@ -27,7 +27,7 @@
       - { criterion: Feature null rate, measured: 0, passed: true }
       - { criterion: Feature range compliance, measured: 100, passed: true }
       - { criterion: Label alignment (understock), measured: 100, measured_by_streak: 25, passed: true }
-      - { criterion: Label alignment (overstock), measured: null, passed: true }
+      - { criterion: Label alignment (overstock), measured: null, passed: false }
       - { criterion: Feature store rows, measured: 8, passed: true }
 
 - name: a streak runs across New Year and through week 53, and a missing week ends it

@@ -50,37 +50,47 @@ alignment AS (
   SELECT kinds.place, kinds.label, aligned_share, 100 * aligned_share AS aligned, 100 * streak_share AS by_streak
   FROM (VALUES (6, 'understock'), (7, 'overstock')) AS kinds(place, label)
   LEFT JOIN features.label_alignment AS found ON found.label = kinds.label
+),
+criteria AS (
+  SELECT
+    1 AS place,
+    'Source tables with rows' AS criterion,
+    '7 of 7' AS threshold,
+    CAST(tables AS DOUBLE) AS measured,
+    tables = 7 AS is_met,
+    CAST(NULL AS DOUBLE) AS measured_by_streak
+  FROM loaded
+  UNION ALL
+  SELECT 2, 'Stock rows that fit the schema', '100%', 100 * accepted / nullif(accepted + quarantined, 0), quarantined = 0, NULL
+  FROM plan CROSS JOIN misfits
+  UNION ALL
+  SELECT
+    3,
+    'Data freshness',
+    'at most 7 days',
+    CASE WHEN days_since_last_sunday < 0 THEN 0 ELSE days_since_last_sunday END,
+    days_since_last_sunday <= 7,
+    NULL
+  FROM plan
+  UNION ALL
+  SELECT 4, 'Feature null rate', '0%', 100 * (stored - complete) / nullif(stored, 0), complete = stored, NULL
+  FROM quality
+  UNION ALL
+  SELECT 5, 'Feature range compliance', '100%', 100 * in_range / nullif(stored, 0), in_range = stored, NULL
+  FROM quality
+  UNION ALL
+  SELECT
+    place,
+    'Label alignment (' || label || ')',
+    'at least ' || regexp_replace(CAST(CAST(100 * var('min_aligned_share') AS DECIMAL(5, 2)) AS STRING), '[.]?0*$', '') || '%',
+    aligned,
+    aligned_share >= var('min_aligned_share'),
+    by_streak
+  FROM alignment
+  UNION ALL
+  SELECT 8, 'Feature store rows', 'at least 1', stored, stored > 0, NULL
+  FROM quality
 )
-SELECT
-  1 AS place,
-  'Source tables with rows' AS criterion,
-  '7 of 7' AS threshold,
-  CAST(tables AS DOUBLE) AS measured,
-  tables = 7 AS passed,
-  CAST(NULL AS DOUBLE) AS measured_by_streak
-FROM loaded
-UNION ALL
-SELECT 2, 'Stock rows that fit the schema', '100%', 100 * accepted / nullif(accepted + quarantined, 0), quarantined = 0, NULL
-FROM plan CROSS JOIN misfits
-UNION ALL
-SELECT 3, 'Data freshness', 'at most 7 days', greatest(days_since_last_sunday, 0), days_since_last_sunday <= 7, NULL
-FROM plan
-UNION ALL
-SELECT 4, 'Feature null rate', '0%', 100 * (stored - complete) / nullif(stored, 0), complete = stored, NULL
-FROM quality
-UNION ALL
-SELECT 5, 'Feature range compliance', '100%', 100 * in_range / nullif(stored, 0), in_range = stored, NULL
-FROM quality
-UNION ALL
--- With no labelled week there is nothing to misalign.
-SELECT
-  place,
-  'Label alignment (' || label || ')',
-  'at least ' || regexp_replace(CAST(CAST(100 * var('min_aligned_share') AS DECIMAL(5, 2)) AS STRING), '[.]?0*$', '') || '%',
-  aligned,
-  coalesce(aligned_share >= var('min_aligned_share'), TRUE),
-  by_streak
-FROM alignment
-UNION ALL
-SELECT 8, 'Feature store rows', 'at least 1', stored, stored > 0, NULL
-FROM quality
+-- A criterion with nothing to measure does not pass.
+SELECT place, criterion, threshold, measured, measured IS NOT NULL AND is_met AS passed, measured_by_streak
+FROM criteria

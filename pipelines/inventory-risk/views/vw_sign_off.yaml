@@ -9,6 +9,6 @@ columns:
   - name: measured
     description: What it is, in the threshold's unit. Null if there is nothing to measure
   - name: passed
-    description: Whether the measured value meets the threshold
+    description: Whether the measured value meets the threshold. False if there is none
   - name: measured_by_streak
     description: For an alignment, the percentage of labelled weeks whose streak has already reached labelled_run_weeks

@@ -10,7 +10,7 @@ converted AS (
     m.warehouse_id,
     m.transaction_type,
     m.quantity,
-    two_places(coalesce(round(m.value_amount * r.rate, 2), m.value_amount)) AS base_value
+    in_base_currency(m.value_amount, r.rate) AS base_value
   FROM movements AS m
   LEFT JOIN gold.exchange_rates_by_day AS r ON r.currency = m.currency AND r.used_on = m.summary_date
 ),

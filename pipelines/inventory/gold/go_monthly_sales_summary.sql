@@ -5,12 +5,12 @@ WITH totals AS (
     p.category AS product_category,
     w.region,
     sum(s.quantity_sold) AS quantity,
-    sum(s.revenue_amount) AS revenue,
+    sum(s.base_revenue) AS revenue,
     count(DISTINCT s.order_id) AS orders,
     count(DISTINCT s.customer_id) AS customers,
-    max(s.revenue_amount) AS largest_line,
-    min(s.revenue_amount) AS smallest_line
-  FROM silver.si_sales_transactions AS s
+    max(s.base_revenue) AS largest_line,
+    min(s.base_revenue) AS smallest_line
+  FROM converted_sales() AS s
   JOIN silver.si_products AS p ON p.product_id = s.product_id
   JOIN silver.si_warehouses AS w ON w.warehouse_id = s.warehouse_id
   GROUP BY month_start(s.sale_date), p.category, w.region

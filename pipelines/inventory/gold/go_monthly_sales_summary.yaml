@@ -1,6 +1,7 @@
 description: Sales for each month, product category and region.
 incremental:
   silver.si_sales_transactions: month_start(sale_date)
+  gold.sales_rates_by_day: summary_month
 quality_checks:
   - { type: not_null, field: [summary_month, product_category, region] }
   - { type: references, field: product_category, table: silver.si_products, column: category }

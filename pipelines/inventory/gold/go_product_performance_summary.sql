@@ -1,8 +1,8 @@
 -- Each input is brought to one row a product before the join, or the sums would multiply.
 WITH sales AS (
   -- An order may have lines in several months, so monthly counts of orders would not add up to this one.
-  SELECT product_id, sum(quantity_sold) AS units, sum(revenue_amount) AS revenue, count(DISTINCT order_id) AS orders
-  FROM silver.si_sales_transactions
+  SELECT product_id, sum(quantity_sold) AS units, sum(base_revenue) AS revenue, count(DISTINCT order_id) AS orders
+  FROM converted_sales()
   GROUP BY product_id
 ),
 stock AS (

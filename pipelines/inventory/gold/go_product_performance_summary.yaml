@@ -34,6 +34,6 @@ columns:
   - name: inventory_turnover_ratio
     description: Units sold over the current stock, averaged across the warehouses that list the product
   - name: stock_out_days
-    description: Warehouse-days with a stock of 0
+    description: Warehouse-days with a stock of 0. 0 if no daily stock is delivered
   - name: reorder_frequency
-    description: Distinct days with a purchase order
+    description: Distinct days with a purchase order. 0 if no purchase orders are delivered

@@ -2,6 +2,7 @@ name: inventory_daily
 version: v1
 type: file
 description: A product's stock in a warehouse on a day.
+optional: true
 fields:
   - { name: snapshot_date, type: date, required: true }
   - { name: product_id, type: string, required: true }

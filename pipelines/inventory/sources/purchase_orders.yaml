@@ -2,6 +2,7 @@ name: purchase_orders
 version: v1
 type: file
 description: One row for each product on an order placed with a supplier.
+optional: true
 fields:
   - { name: po_number, type: string, required: true }
   - { name: product_id, type: string, required: true }

@@ -6,13 +6,13 @@ feature_transformers:
       events: silver.retail_events
       time: ingest_timestamp
       mappings:
-        - where: event_type IN ('online_order_picked', 'online_order_shipped')
+        - where: event_type IN ('online_order_picked', 'online_order_shipped', 'online_order_delivered')
           same: [order_id, fulfillment_mode, node_type, node_id]
           columns:
-            fulfillment_status: CASE event_type WHEN 'online_order_picked' THEN 'PICKED' ELSE 'SHIPPED' END
+            fulfillment_status: upper(replace(event_type, 'online_order_', ''))
             picked_ts: picked_time
             shipped_ts: shipped_time
-            delivered_ts: null
+            delivered_ts: delivered_time
             line_num: null
             product_id: null
             quantity: null

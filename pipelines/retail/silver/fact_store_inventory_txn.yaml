@@ -5,7 +5,7 @@ feature_transformers:
       events: silver.retail_events
       time: ingest_timestamp
       mappings:
-        - where: event_type = 'inventory_updated' AND store_id IS NOT NULL
+        - where: event_type = 'inventory_updated' AND moved_in(location_type, store_id) = 'STORE'
           same: [store_id, product_id]
           columns:
             event_ts: ingest_timestamp

@@ -39,7 +39,7 @@ payload:
       optional: [receipt_id, order_id, status, decline_reason, store_id]
     inventory_updated:
       required: [product_id, quantity_delta, reason]
-      optional: [store_id, dc_id, payload_source]
+      optional: [store_id, dc_id, location_type, payload_source]
     stockout_detected:
       required: [product_id, last_known_quantity, detection_time]
       optional: [store_id, dc_id]
@@ -97,6 +97,9 @@ payload:
       required: [order_id, node_type, node_id, fulfillment_mode, picked_time]
     online_order_shipped:
       required: [order_id, node_type, node_id, fulfillment_mode, shipped_time]
+    online_order_delivered:
+      required: [order_id, delivered_time]
+      optional: [node_type, node_id, fulfillment_mode]
 
   fields:
     - { name: store_id, type: long }
@@ -120,6 +123,7 @@ payload:
     - { name: node_id, type: long }
     - { name: picked_time, type: timestamp }
     - { name: shipped_time, type: timestamp }
+    - { name: delivered_time, type: timestamp }
     # Payments
     - { name: payment_method, type: string }
     - { name: amount, type: "decimal(14,2)" }
@@ -131,6 +135,7 @@ payload:
     - { name: decline_reason, type: string }
     # Stock
     - { name: quantity_delta, type: long }
+    - { name: location_type, type: string, case: upper, description: STORE or DC }
     - { name: reason, type: string }
     - { name: payload_source, type: string, aliases: [source] }
     - { name: last_known_quantity, type: long }
@@ -212,6 +217,12 @@ quality_checks:
   - type: custom
     name: stock moves in a store or a distribution centre
     condition: event_type <> 'inventory_updated' OR coalesce(store_id, dc_id) IS NOT NULL
+  - type: custom
+    name: location_type is STORE with a store_id, or DC with a dc_id
+    condition: >
+      location_type IS NULL
+      OR (location_type = 'STORE' AND store_id IS NOT NULL)
+      OR (location_type = 'DC' AND dc_id IS NOT NULL)
   - type: custom
     name: truck_id ends in a number
     condition: truck_number(truck_id) IS NOT NULL OR truck_id IS NULL

@@ -36,3 +36,24 @@
     silver.fact_store_inventory_txn: [{ store_id: 5, quantity: -3, txn_type: SALE }]
     quarantine.retail_events:
       - { trace_id: T3, _reason: "failed check: stock moves in a store or a distribution centre" }
+
+- name: location_type says where stock moved, and must come with that place's id
+  given:
+    retail_events:
+      - &transfer
+        event_type: inventory_updated
+        trace_id: T1
+        ingest_timestamp: 2025-03-02T10:00:00Z
+        location_type: dc
+        dc_id: 2
+        store_id: 5
+        product_id: 7
+        quantity_delta: -3
+        reason: TRANSFER
+      - { <<: *transfer, trace_id: T2, location_type: STORE, quantity_delta: 3 }
+      - { <<: *transfer, trace_id: T3, dc_id: null }
+      - { <<: *transfer, trace_id: T4, location_type: TRUCK }
+  expect:
+    silver.fact_dc_inventory_txn: [{ dc_id: 2, quantity: -3 }]
+    silver.fact_store_inventory_txn: [{ store_id: 5, quantity: 3 }]
+    quarantine.retail_events: [{ trace_id: T3 }, { trace_id: T4 }]

@@ -76,7 +76,7 @@ export function nameColumns(table: FileTable, context: ReadContext): FileColumn[
     };
   });
 
-  const missing = spec.fields.filter(({ name }) => !matches.has(name));
+  const missing = spec.fields.filter(({ name, may_be_missing }) => !matches.has(name) && !may_be_missing);
   if (missing.length > 0 && !events)
     warnings.push(
       missingWarning(

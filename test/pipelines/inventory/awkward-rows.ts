@@ -48,6 +48,7 @@ export function rowMakers(random: Random, keys: number): Record<string, () => Ro
       ...place(),
       quantity_sold: amount(9),
       revenue_amount: amount(900),
+      currency: rarely(random.pick(['', '', 'eur', 'JPY']), 'XXX'),
     }),
     inventory_current: () => ({ ...place(), current_stock: amount(90), current_value: amount(900) }),
     inventory_daily: () => ({ snapshot_date: day(), ...place(), stock_level: random.pick(['0', amount(9)]) }),

@@ -46,7 +46,7 @@ export function exactSummaries(delivered: Delivered) {
   const rates = latest(delivered.exchange_rates, ['currency', 'rate_date']).sort((a, b) =>
     String(a.rate_date).localeCompare(String(b.rate_date)),
   );
-  const day = (row: Row) => String(row.transaction_date).slice(0, 10);
+  const day = (row: Row) => String(row.transaction_date ?? row.sale_date).slice(0, 10);
   const rateOf = (row: Row) =>
     rates
       .filter((rate) => rate.currency === label(row.currency) && String(rate.rate_date) <= day(row))
@@ -65,10 +65,12 @@ export function exactSummaries(delivered: Delivered) {
   const levels = silver('inventory_daily', 'snapshot_date', 'product_id', 'warehouse_id');
   const purchases = silver('purchase_orders', 'po_number', 'product_id');
 
-  const value = (row: Row) =>
-    row.currency
-      ? (ratio('conversion', scaled(row.value_amount) * scaled(rateOf(row)?.rate, 10), 10n ** 10n) ?? 0n)
-      : scaled(row.value_amount);
+  const value = (row: Row) => {
+    const amount = scaled(row.value_amount ?? row.revenue_amount);
+    return row.currency
+      ? (ratio('conversion', amount * scaled(rateOf(row)?.rate, 10), 10n ** 10n) ?? 0n)
+      : amount;
+  };
   const flows = (rows: Row[]) => {
     const [inward = [], outward = []] = ['IN', 'OUT'].map((type) =>
       rows.filter((row) => label(row.transaction_type) === type),
@@ -103,11 +105,11 @@ export function exactSummaries(delivered: Delivered) {
     region(row),
   ]).map(([key, rows]) => {
     const [revenue, orders, customers] = [
-      total(rows, 'revenue_amount'),
+      sum(rows, value),
       distinct(rows, 'order_id'),
       distinct(rows, 'customer_id'),
     ];
-    const lines = rows.map((row) => scaled(row.revenue_amount)).sort((a, b) => Number(a - b));
+    const lines = rows.map(value).sort((a, b) => Number(a - b));
     return [
       ...[key, shown(total(rows, 'quantity_sold')), shown(revenue)],
       ...[orders, shown(ratio('avg_order_value', revenue, orders))],
@@ -117,7 +119,7 @@ export function exactSummaries(delivered: Delivered) {
   });
   const product = groups(sales, (row) => [row.product_id]).map(([id, rows]) => {
     const own = (all: Row[]) => all.filter((row) => row.product_id === id);
-    const [units, revenue] = [total(rows, 'quantity_sold'), total(rows, 'revenue_amount')];
+    const [units, revenue] = [total(rows, 'quantity_sold'), sum(rows, value)];
     const turnover = ratio(
       'inventory_turnover_ratio',
       1000n * units * BigInt(own(stock).length),

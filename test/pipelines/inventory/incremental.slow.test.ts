@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Random } from '../../../samples/random.ts';
 import { query } from '../../../shared/serve/query.ts';
@@ -20,6 +21,11 @@ test.each(seeds(1))('random drops and runs end with the tables of one rebuild (s
   const random = new Random(seed);
   const makers = rowMakers(random, 40);
   const project = TestProject.shipped('inventory');
+  // A random file of one row may be wholly wrong, which must not stop these runs.
+  for (const source of Object.keys(makers)) {
+    const path = `pipelines/inventory/sources/${source}.yaml`;
+    project.write({ [`/${path}`]: readFileSync(path, 'utf8').replace('max: 0.75', 'max: 1') });
+  }
   const delivered: Delivered = {};
   const files: Delivered[] = [];
   const deliver = async (source: string, count: number) => {

@@ -19,6 +19,7 @@ function awkwardData(): Delivered {
     product_id,
     quantity_sold,
     revenue_amount,
+    currency: '',
   });
   const held = (product_id: string, warehouse_id: string, current_stock: string) => ({
     product_id,
@@ -59,6 +60,12 @@ function awkwardData(): Delivered {
       sale('half', '2', '2.01'),
       sale('free', '0', '5'),
       sale('gone', '3', '9'),
+      ...['1.00', '1.01'].map((revenue) => ({
+        ...sale('P1', '1', revenue),
+        sale_id: revenue,
+        order_id: revenue,
+        sale_date: '2023-06-01',
+      })),
     ),
     inventory_current: made(
       'inventory_current',
@@ -103,6 +110,8 @@ test('all four summaries equal exact arithmetic, to the cent', async () => {
   ).toEqual(['W2|null', 'W3|null', 'bare|0.00', 'half|1.01']);
   expect(warnings).toEqual([
     expect.stringContaining('"quantity is no outlier" warned: 1 row'),
+    // Some transactions, and some sales, are dated 2100.
+    ...Array(2).fill(expect.stringContaining('"the exchange rate is not stale" warned')),
     expect.stringContaining(
       '"utilization_percentage is at most 100" warned: 1 row breaks it: warehouse_id=W1',
     ),

@@ -182,6 +182,12 @@ export const mappings = {
       row: `order_id=O2 ${noLine} fulfillment_status=SHIPPED fulfillment_mode=SHIP_FROM_DC node_type=DC
         node_id=2 picked_ts=null shipped_ts=2025-03-02T07:30:00Z delivered_ts=null`,
     },
+    {
+      type: 'online_order_delivered',
+      payload: `"order_id":"O3", "delivered_time":"2025-03-02T08:00:00Z"`,
+      row: `order_id=O3 ${noLine} fulfillment_status=DELIVERED fulfillment_mode=null node_type=null
+        node_id=null picked_ts=null shipped_ts=null delivered_ts=2025-03-02T08:00:00Z`,
+    },
   ],
   fact_store_ops: [
     {

@@ -127,3 +127,29 @@ test('under FAIL_ON_SCHEMA_MISMATCH, events are not added to a batch file that l
   ]);
   expect(run.of('silver.fact_receipts')?.schemaMismatches).toBe(1);
 });
+
+test('a receipt that comes by both batch and stream is listed, with a warning', async () => {
+  const project = TestProject.shipped('retail');
+  const sale = {
+    store_id: 1,
+    customer_id: 1,
+    subtotal: 5,
+    tax: 0.5,
+    total: 5.5,
+    tender_type: 'CASH',
+    item_count: 1,
+  };
+  const streamed = ['both', 'stream-only'].map((receipt_id) =>
+    event('receipt_created', JSON.stringify({ receipt_id, ...sale }).slice(1, -1)),
+  );
+  await project.drop('retail_events', 'a.jsonl', streamed.join('\n'));
+  await project.drop(
+    'fact_receipts',
+    'a.csv',
+    'event_ts,receipt_id_ext,total\n2025-03-01,both,5.49\n2025-03-01,batch-only,1\n',
+  );
+  expect((await project.mustRun()).warnings).toContainEqual(
+    expect.stringMatching(/counted twice.*receipt_id_ext=both/),
+  );
+  expect(await project.lines('FROM views.vw_receipt_overlap')).toEqual(['both|1|1|549|550']);
+});
