@@ -24,6 +24,10 @@ test('a shipped pipeline shows its lineage, model and catalog, in both themes an
     .getByRole('cell', { name: Number(model.holdout_auc).toFixed(3) })
     .first()
     .waitFor();
+  const { splits, overall } = JSON.parse(model.evaluation);
+  const tested = await page.getByRole('region', { name: 'Rolling splits' }).getByRole('row').allInnerTexts();
+  expect(tested).toHaveLength(splits.length + 2);
+  expect(tested.at(-1)).toContain(`${overall.model.auc.toFixed(3)}\t${overall.baseline.auc.toFixed(3)}`);
   const weights = await page
     .getByRole('list', { name: 'Coefficients' })
     .getByRole('listitem')

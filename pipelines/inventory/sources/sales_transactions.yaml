@@ -12,7 +12,13 @@ fields:
   - { name: quantity_sold, type: "decimal(12,2)", required: true, default: 0 }
   # Some currencies have three places, and an amount is rounded to cents only once, after it is converted.
   - { name: revenue_amount, type: "decimal(17,4)", required: true, default: 0 }
-  - { name: currency, type: string, case: upper, may_be_missing: true, description: Empty for the base currency }
+  - {
+      name: currency,
+      type: string,
+      case: upper,
+      may_be_missing: true,
+      description: Empty for the base currency,
+    }
 quality_checks:
   - { type: quarantine_rate, max: 0.75, except: [references, currency has a rate on or before the day] }
   - { type: range, field: quantity_sold, min: 0 }

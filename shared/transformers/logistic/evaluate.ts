@@ -9,12 +9,8 @@ import { logOddsSql, lossSql, type Model, probabilitySql } from './model.ts';
 export const AUC_SQL =
   'sum(positives * (negatives_so_far - negatives / 2)) / nullif(sum(positives) * sum(negatives), 0)';
 
-/** A model's AUC, log loss and Brier score on the latest rows. With a single class among them there is no AUC. */
-export async function evaluate(
-  { engine, labelled }: Training,
-  model: Model,
-  heldOut: number,
-): Promise<Cell[]> {
+/** A model's AUC, log loss and Brier score on the held-out rows. With a single class among them there is no AUC. */
+export async function evaluate({ engine, labelled }: Training, model: Model): Promise<Cell[]> {
   const { rows } = await engine.rows({
     sql: `
       SELECT
@@ -26,7 +22,7 @@ export async function evaluate(
         FROM (
           SELECT z, sum(y) AS positives, sum(1 - y) AS negatives,
             sum(${lossSql('z', 'y')}) AS loss, sum(power(${probabilitySql('z')} - y, 2)) AS squared_error
-          FROM (SELECT ${logOddsSql(model)} AS z, CAST(_label AS DOUBLE) AS y FROM labelled WHERE _age <= ${heldOut})
+          FROM (SELECT ${logOddsSql(model)} AS z, CAST(_label AS DOUBLE) AS y FROM labelled WHERE _held_out)
           GROUP BY z
         )
       )`,

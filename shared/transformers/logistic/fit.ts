@@ -18,7 +18,7 @@ const MOST_CATEGORIES = 200;
 
 export interface Training {
   engine: Engine;
-  /** The features, the label as `_label`, and `_age`, which counts from 1 at the latest row. */
+  /** The features, the label as `_label`, and `_held_out`. For splits, `_age` counts from 1 at the latest row. */
   labelled: Relation;
   numeric: string[];
   categorical: string[];

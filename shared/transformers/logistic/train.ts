@@ -84,16 +84,20 @@ export const trainLogistic: Transformer<typeof params> = {
     // The features settle what order_by leaves tied, so that the same rows are held out every time.
     const order = [...given.order_by, ...features, label].map((column) => `${name(column)} DESC NULLS LAST`);
     const baseline = given.baseline ? finiteSql(nested(given.baseline)) : literal(null, 'double');
+    const age = `row_number() OVER (ORDER BY ${order})`;
+    // This query is a part of the job's fingerprint, so any change to it trains every existing model again.
+    const forSplits = given.splits
+      ? `, ${age} AS _age, ${name(given.order_by[0] ?? '')} AS _time, ${baseline} AS _baseline`
+      : '';
     const labelled = await engine.stage(
       await context.query(`
-        SELECT ${names(features)}, ${value} AS _label, row_number() OVER (ORDER BY ${order}) AS _age,
-          ${name(given.order_by[0] ?? '')} AS _time, ${baseline} AS _baseline
+        SELECT ${names(features)}, ${value} AS _label, ${age} <= ${heldOut} AS _held_out${forSplits}
         FROM ${context.input} WHERE ${value} IS NOT NULL`),
     );
     const training = { engine, labelled, numeric, categorical, c: given.c };
     const metrics =
       heldOut > 0
-        ? await evaluate(training, await fit(training, `_age > ${heldOut}`, () => {}), heldOut)
+        ? await evaluate(training, await fit(training, 'NOT _held_out', () => {}))
         : [null, null, null];
     const { intercept, coefficients, scaler, categories } = await fit(training, 'TRUE', context.warn);
     const row: Cell[] = [
