@@ -42,7 +42,7 @@ export function withWritableWorkspace<T>(
   work: (workspace: Workspace) => Promise<T>,
 ): Promise<T> {
   return withWorkspace(where, async (workspace) => {
-    const { requireWritable } = await import('../shared/steps/protection/protection.ts');
+    const { requireWritable } = await import('../shared/orchestration/protection/protection.ts');
     if (!where.dryRun) await requireWritable(workspace);
     return work(workspace);
   });

@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { packageVersion } from './package-root.ts';
 import { addAuthoringCommands } from './program/authoring.ts';
 import { addChangingCommands } from './program/changing.ts';
-import { addDeliveringCommands } from './program/delivering.ts';
+import { addDeliveringCommands } from './program/deploying.ts';
 import { addInspectingCommands } from './program/inspecting.ts';
 import { addOperatingCommands } from './program/operating.ts';
 import type { AddCommand } from './program/options.ts';

@@ -73,7 +73,7 @@ export async function openProject(dir = '.', { lake }: { lake?: string } = {}): 
 
 async function run(workspace: Workspace, { pipeline, dryRun, ...given }: RunOptions): Promise<RunReport[]> {
   const { runPipelines } = await import('../shared/steps/run-pipeline.ts');
-  const { requireWritable } = await import('../shared/steps/protection/protection.ts');
+  const { requireWritable } = await import('../shared/orchestration/protection/protection.ts');
   const options = validateInput(runOptionsSchema, given);
   if (!dryRun) await requireWritable(workspace);
   return runPipelines(workspace, pipeline, { ...options, dryRun });

@@ -19,7 +19,7 @@ const { metafile } = buildSync({
     'functions/index.ts',
     'library/index.ts',
     'shared/transformers/custom.ts',
-    'shared/catalog/source-type.ts',
+    'shared/catalog/define-source.ts',
     'cli/demo.ts',
     'cli/project/editor-files.ts',
   ],

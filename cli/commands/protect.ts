@@ -1,5 +1,5 @@
 import { UsageError } from '../../shared/base/errors.ts';
-import { protectLake, unprotectLake } from '../../shared/steps/protection/protection.ts';
+import { protectLake, unprotectLake } from '../../shared/orchestration/protection/protection.ts';
 import { type LocationFlags, withWorkspace } from '../open.ts';
 import { print, warn } from '../output/terminal.ts';
 

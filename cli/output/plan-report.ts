@@ -1,4 +1,4 @@
-import type { Damage } from '../../shared/authoring/plan/damage.ts';
+import type { BreakingChange } from '../../shared/authoring/plan/breaking-changes.ts';
 import type { Plan } from '../../shared/authoring/plan/plan.ts';
 import type { TableChange } from '../../shared/authoring/plan/table-changes.ts';
 import type { Cell } from '../../shared/base/columns.ts';
@@ -35,7 +35,7 @@ export function planReport({ changes, reports }: Plan, markup: Markup): string {
     headline(changes, failures.length),
     ...section('Would fail', failures, (lines) => verbatim(lines.join('\n'))),
     ...section('No new release, so these views stay as they are', unreleased, list),
-    ...section('Damage', damage, list),
+    ...section('BreakingChange', damage, list),
     ...(changes.length > 0 ? [heading('Tables'), summary(changes, markup)] : []),
     ...changes.flatMap((change) => details(change, markup)),
   ].join('\n\n');
@@ -50,7 +50,7 @@ function headline(changes: TableChange[], failures: number): string {
   return failures > 0 ? `The run would fail. ${differs}` : differs;
 }
 
-function describeDamage(damage: Damage, code: Markup['code']): string {
+function describeDamage(damage: BreakingChange, code: Markup['code']): string {
   switch (damage.kind) {
     case 'table-gone':
       return 'is removed.';

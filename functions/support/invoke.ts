@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { readSettings } from '../../shared/base/settings.ts';
 import { currentProject } from '../../shared/catalog/current-project.ts';
 import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
-import { admitApp } from '../../shared/orchestration/admit-app.ts';
+import { guardDeployment } from '../../shared/orchestration/deployment-guard.ts';
 import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
 import { Workspace } from '../../shared/workspace.ts';
 
@@ -21,7 +21,7 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
 /** The same, for work that writes. */
 export function withWritableWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
   return withWorkspace(async (workspace) => {
-    await admitApp(workspace);
+    await guardDeployment(workspace);
     return work(workspace);
   });
 }

@@ -61,8 +61,8 @@ export const sameInEitherOrder = String.raw`(?s)\D*${anyOf(
   ...monthNames.map((_, index) => String.raw`0?${index + 1}\D+0?${index + 1}`),
 )}\D.*`;
 
-/** The same as `eitherOrder`, among the dates that `anyMoment` matches, and quicker to plan. */
-export const twoMonths = `(?s)${beforeDate}${month}[-/. ]+${month}[-/.].*`;
+/** The same as `eitherOrder`, among the dates that `dateTimePattern` matches, and quicker to plan. */
+export const ambiguousDayMonth = `(?s)${beforeDate}${month}[-/. ]+${month}[-/.].*`;
 
 /** Dates that may begin with a year of two digits, such as 25-01-13. */
 export const shortYearFirst = moment(
@@ -70,7 +70,7 @@ export const shortYearFirst = moment(
 );
 
 /** Every usual spelling. Whether the month has such a day is left to the cast. */
-export function anyMoment(order: YearLastOrder | undefined): string {
+export function dateTimePattern(order: YearLastOrder | undefined): string {
   const gap = `(?:[-/.,]|[.,]?${space}+)`;
   const ordinal = `${day}(?:st|nd|rd|th)?`;
   const compact = String.raw`[1-9]\d{7}`;

@@ -2,12 +2,12 @@ import { z } from 'zod';
 import type { Place, Problem } from '../base/errors.ts';
 import { type Check, checkSchema, oneOrMore } from './check.ts';
 import { scalarText } from './field.ts';
-import { freeKeys, looksLikeFilter } from './free-keys.ts';
 import { type JobColumn, jobColumnSchema, readJobColumns } from './job-columns.ts';
 import { reject } from './problems.ts';
 import { renamedFromSchema } from './renamed-from.ts';
 import type { SeedInput } from './seed.ts';
 import { readSink, type Sink, sinkSchema } from './sink.ts';
+import { looksLikeFilter, unknownOptions } from './unknown-options.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
 const loadParamsSchema = z.object({
@@ -124,7 +124,7 @@ export function readJob(files: { yaml: YamlFile; sql?: SqlText }, defaultSink: S
 
 /** Other tools hand these keys to their reader. Jobs written for them load, with a warning. */
 function unusedLoadParams(params: object | null | undefined, locate: Locate): Problem[] {
-  return freeKeys(params, loadParamsSchema.shape).map(({ key, advice }) => ({
+  return unknownOptions(params, loadParamsSchema.shape).map(({ key, advice }) => ({
     ...locate('input_source', 'load_params', key),
     message:
       looksLikeFilter(key) || advice.includes('"filter"')

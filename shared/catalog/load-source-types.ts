@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import * as api from './define-source.ts';
 import { reject } from './problems.ts';
 import { codeRevision, exportedFunction, exportedSchema, loadExports, modulesIn } from './project-code.ts';
 import type { ProjectFiles } from './project-files.ts';
 import { nativeTypes } from './source-schema.ts';
-import * as api from './source-type.ts';
 import { type RegisteredType, shippedTypes } from './source-types.ts';
 import { plainName } from './table-name.ts';
 import { parseDefinition } from './yaml-file.ts';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Problem } from '../base/errors.ts';
 import { oneOrMore } from './check.ts';
-import { freeKeys, looksLikeFilter } from './free-keys.ts';
 import { reject } from './problems.ts';
+import { looksLikeFilter, unknownOptions } from './unknown-options.ts';
 import type { Locate } from './yaml-file.ts';
 
 const flag = z.union([z.boolean(), z.stringbool()], { error: 'expected true or false' });
@@ -90,7 +90,7 @@ export function readSink(
     ...Object.keys(config.options ?? {}).flatMap((key) =>
       type === 'delta' && key === option ? [] : [{ path: ['options', key], advice: filterAdvice(key, mode) }],
     ),
-    ...freeKeys(config, configSchema.shape).map(({ key, advice }) => ({
+    ...unknownOptions(config, configSchema.shape).map(({ key, advice }) => ({
       path: [key],
       advice: advice || filterAdvice(key, mode),
     })),

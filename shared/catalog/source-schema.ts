@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { checkSchema, oneOrMore } from './check.ts';
+import { payloadSchema } from './event-payload.ts';
 import { fieldSchema, scalarText } from './field.ts';
 import { fileConfigSchema } from './file-config.ts';
-import { payloadSchema } from './payload.ts';
 import { remoteConfigShape } from './remote-config.ts';
 import { renamedFromSchema } from './renamed-from.ts';
 import { plainName } from './table-name.ts';

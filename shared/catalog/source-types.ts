@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import type { SourceType } from './define-source.ts';
 import { httpConfig } from './http-config.ts';
 import { postgresConfig } from './postgres-config.ts';
 import { reject, rejectUnknown } from './problems.ts';
 import { commonConfig, nativeTypes } from './source-schema.ts';
-import type { SourceType } from './source-type.ts';
 import { parseDefinition, type YamlFile, yamlSection } from './yaml-file.ts';
 
 /** A source type that is built on `defineSource`. */

@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import { findColumn } from '../base/columns.ts';
 import { type Check, isRowCheck } from './check.ts';
+import { digestField, readPayload } from './event-payload.ts';
 import { type Field, isDelivered } from './field.ts';
 import { formatProblem } from './field-format.ts';
-import { digestField, readPayload } from './payload.ts';
 import { reject, rejectUnknown } from './problems.ts';
 import { checkRemote, isIncremental, isRemote } from './remote-config.ts';
 import { sourceSchema } from './source-schema.ts';

@@ -20,7 +20,7 @@ export type RunOptions = z.output<typeof runOptionsSchema>;
 
 /** Why a table was not brought up to date. Each holds back everything downstream. */
 export const stopSchema = z.enum(['failed', 'blocked', 'superseded', 'waiting', 'planned']);
-export type Stop = z.output<typeof stopSchema>;
+export type NotBuiltReason = z.output<typeof stopSchema>;
 
 export const runSchema = z.object({
   id: z.string(),

@@ -63,7 +63,12 @@ export async function executeStepWithRetries(
       killed: settings.retries,
     };
     if (last.tries > allowed[status])
-      return giveUp(workspace, run, step, status === 'threw' ? failed(last.tries, last.fault) : killed(step));
+      return failRun(
+        workspace,
+        run,
+        step,
+        status === 'threw' ? failed(last.tries, last.fault) : killed(step),
+      );
     if (status === 'killed') await reportFault(workspace, run, step, killed(step));
   }
 
@@ -80,7 +85,7 @@ export async function executeStepWithRetries(
     }
     await writeAttempt(lake, run.id, step, { ...attempt, fault }).catch(() => {});
     if (attempt.tries <= settings.retries) throw error;
-    return giveUp(workspace, run, step, failed(attempt.tries, fault));
+    return failRun(workspace, run, step, failed(attempt.tries, fault));
   }
 }
 
@@ -109,7 +114,7 @@ function killed(step: Step): Fault {
 }
 
 /** Ends the run as failed, and records that. */
-export async function giveUp(workspace: Workspace, run: Run, step: Step, fault: Fault): Promise<StepRecord> {
+export async function failRun(workspace: Workspace, run: Run, step: Step, fault: Fault): Promise<StepRecord> {
   await startBackoff(workspace.lake, run, fault.message);
   // The audit may be the very thing that keeps failing.
   await reportFault(workspace, run, step, fault).catch(() => {});

@@ -4,7 +4,7 @@ import { type Lake, readRecord } from '../lake/lake.ts';
 import { type Run, runSchema } from '../lake/run.ts';
 import { encodeJson } from '../storage/store.ts';
 import type { Workspace } from '../workspace.ts';
-import { giveUp, lastAttempt } from './execute-step.ts';
+import { failRun, lastAttempt } from './execute-step.ts';
 import { OUTAGE, reportEndedOutage } from './outage.ts';
 import { runPath } from './run-path.ts';
 import { parseSignalPath, SIGNALS, sendSignal } from './signal.ts';
@@ -53,7 +53,7 @@ async function resend(workspace: Workspace, run: Run, step: Step): Promise<boole
     const unheard = `No function took up the ${step} step, though its signal was sent ${count} more times. Check the function's log and its Event Grid subscription.`;
     const unfinished = `The ${step} step did not end in six hours. At last: ${last?.fault}`;
     const isOutage = last?.outageSince !== undefined;
-    await giveUp(
+    await failRun(
       workspace,
       run,
       step,

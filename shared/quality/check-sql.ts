@@ -96,7 +96,11 @@ export function violation(check: Check, columns: Column[]): string {
     }
     case 'custom':
       return `coalesce(NOT ${nested(check.condition)}, FALSE)`;
-    default:
+    // These are about the whole table. With no default, a new type does not compile until it is handled.
+    case 'unique':
+    case 'row_count':
+    case 'quarantine_rate':
+    case 'freshness':
       return 'FALSE';
   }
 }

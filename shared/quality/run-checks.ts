@@ -40,7 +40,7 @@ export async function runChecks(
       const isWithin = Number(count) >= (check.min ?? 0) && Number(count) <= (check.max ?? Infinity);
       return isWithin ? undefined : `there are ${count} rows`;
     }
-    if (check.type === 'freshness') return staleness(measure, rows.asOf ?? '', check.max_lag_days);
+    if (check.type === 'freshness') return freshnessProblem(measure, rows.asOf ?? '', check.max_lag_days);
     if (check.type === 'unique') {
       const key = checkedColumns(check, columns);
       const present = key.map((column) => `${name(column.name)} IS NOT NULL`).join(' AND ');
@@ -73,7 +73,7 @@ export function tableChecks(checks: Check[]): Check[] {
   return checks.filter(({ type, on_fail }) => on_fail !== 'quarantine' && type !== 'quarantine_rate');
 }
 
-function staleness(newest: Cell, asOf: string, maxLagDays: number): string | undefined {
+function freshnessProblem(newest: Cell, asOf: string, maxLagDays: number): string | undefined {
   if (newest === null) return 'no row has a date';
   const lag = (Date.parse(asOf) - Date.parse(newest)) / DAY_MS;
   return lag > maxLagDays ? `the data is stale: it ends on ${newest}, ${lag} days before ${asOf}` : undefined;

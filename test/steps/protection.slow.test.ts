@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openProject } from '../../library/index.ts';
-import { admitApp } from '../../shared/orchestration/admit-app.ts';
+import { guardDeployment } from '../../shared/orchestration/deployment-guard.ts';
 import { Workspace } from '../../shared/workspace.ts';
 import { type Files, source, type TestProject } from '../support/project.ts';
 import { lateOrder, sales, shopProject } from '../support/shop-project.ts';
@@ -12,7 +12,7 @@ const edit = { 'views/total.sql': 'SELECT 2 * sum(amount) AS revenue FROM silver
 const refusal = /is protected.*--branch/;
 
 const admit = ({ dir, lakeDir }: TestProject, env = {}) =>
-  Workspace.use({ project: dir, lake: lakeDir, env }, admitApp);
+  Workspace.use({ project: dir, lake: lakeDir, env }, guardDeployment);
 
 test('a protected lake takes no write from an edited checkout, and a branch of it does', async () => {
   const project = await shopProject();

@@ -173,7 +173,7 @@ const monthly = (table: string, columns: string, config: object, more = {}): Fil
 });
 const february = { asOf: '2025-02-10' };
 
-async function twoMonths(files: Files) {
+async function ambiguousDayMonth(files: Files) {
   const project = await shopProject();
   project.write(files);
   await project.mustRun({ asOf: '2025-01-31' });
@@ -185,7 +185,10 @@ test.each(['merge', 'append'])(
   'a column of a table in %s mode is renamed only with its history',
   async (mode) => {
     const config = (key: string) => ({ mode, partition_by: [key], ...(mode === 'merge' && { key }) });
-    const project = await twoMonths({ ...monthly('gold/m', 'id, amount', config('id')), ...total('gold.m') });
+    const project = await ambiguousDayMonth({
+      ...monthly('gold/m', 'id, amount', config('id')),
+      ...total('gold.m'),
+    });
     project.write({ ...monthly('gold/m', 'id, amount AS net', config('id')), ...total('gold.m', 'net') });
     const ways = /name: net, renamed_from: amount.*gold\/m.yaml.*renamed_from: false.*--reset gold.m/;
     expect((await project.run(february)).problems).toEqual([expect.stringMatching(ways)]);
@@ -206,7 +209,7 @@ test.each(['merge', 'append'])(
 test('a column may go in one edit and another come in the next, and a split column can be made whole', async () => {
   const merged = (columns: string, more = {}) =>
     monthly('gold/m', columns, { mode: 'merge', key: 'id' }, more);
-  const project = await twoMonths(merged('id, amount'));
+  const project = await ambiguousDayMonth(merged('id, amount'));
   for (const columns of ['id', 'id, amount AS net']) {
     project.write(merged(columns));
     await project.mustRun(february);
@@ -220,7 +223,7 @@ test('a column may go in one edit and another come in the next, and a split colu
 test('a renamed feature table and its renamed column keep their history', async () => {
   const feature = (name: string, column: string, more = {}) =>
     monthly(`features/${name}`, `1 AS shop, sum(amount) AS ${column}`, { mode: 'merge', key: 'shop' }, more);
-  const project = await twoMonths(feature('spend', 'amount'));
+  const project = await ambiguousDayMonth(feature('spend', 'amount'));
   const renames = { renamed_from: 'spend', columns: [{ name: 'net', renamed_from: 'amount' }] };
   project.write({
     'features/spend.sql': null,
@@ -243,7 +246,7 @@ test('a renamed table that appends adds no row, here or to its outside copy', as
       ...more,
     },
   });
-  const project = await twoMonths(job('a'));
+  const project = await ambiguousDayMonth(job('a'));
   const copies = readdirSync(join(project.dir, 'out'));
   project.write({ 'gold/a.sql': null, 'gold/a.yaml': null, ...job('b', { renamed_from: 'a' }) });
   await project.mustRun(february);

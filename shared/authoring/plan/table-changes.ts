@@ -10,8 +10,8 @@ import { relationOf, sameContents } from '../../lake/table-state.ts';
 import { diffTable, type TableDiff } from '../../reconciliation/table-diff.ts';
 import { RETIRED_PROPERTY, storedKey } from '../../sinks/destination.ts';
 import type { Workspace } from '../../workspace.ts';
+import { type BreakingChange, damageOf } from './breaking-changes.ts';
 import { profileColumns } from './column-profile.ts';
-import { type Damage, damageOf } from './damage.ts';
 
 /** One element of what `plan --format json` prints. */
 export interface TableChange extends TableDiff {
@@ -25,7 +25,7 @@ export interface TableChange extends TableDiff {
   types: Record<string, { before: ColumnType | null; after: ColumnType | null }>;
   /** Of each numeric column but the key's. */
   sums: Record<string, { before: Cell; after: Cell }>;
-  damage: Damage[];
+  damage: BreakingChange[];
   /** For a removed table, the one that takes over from it. */
   renamedTo?: string;
   /** The views' columns that this table's differences can reach, by column lineage. */

@@ -1,7 +1,7 @@
 import type { Column } from '../../base/columns.ts';
 import { literalRows } from '../../base/quote.ts';
+import { digestField } from '../../catalog/event-payload.ts';
 import type { FeedVersion } from '../../catalog/feed.ts';
-import { digestField } from '../../catalog/payload.ts';
 import type { LiteralRow } from '../../catalog/unit-test.ts';
 import type { Locate } from '../../catalog/yaml-file.ts';
 import type { QueryScope } from '../../compiler/query-scope.ts';

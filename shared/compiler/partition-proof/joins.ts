@@ -2,9 +2,9 @@ import type { From } from '../../engine/duckdb/syntax.ts';
 import { foldName } from '../../engine/duckdb/syntax-tree.ts';
 import {
   CrossesPartitions,
-  closeJoins,
   findTerm,
   type RowSet,
+  requirePartitionLocalJoins,
   type TermColumn,
   UNMATCHED_JOIN,
 } from './row-set.ts';
@@ -34,8 +34,8 @@ export function joinRows(join: Join, left: RowSet, right: RowSet, on: Equalities
   }
 
   // What these joins do with a row depends on all the rows of the other side that it could be paired with.
-  closeJoins(left);
-  closeJoins(right);
+  requirePartitionLocalJoins(left);
+  requirePartitionLocalJoins(right);
   if (left.partition && right.partition && !areAllEqual(left.partition, right.partition, equalities))
     throw new CrossesPartitions(UNMATCHED_JOIN, join);
   const keepsLeft = type !== 'RIGHT' || method === 'ASOF';

@@ -2,7 +2,13 @@ import type { Expression, From, QueryNode, Select, Statement } from '../../engin
 import { descendants, foldName } from '../../engine/duckdb/syntax-tree.ts';
 import { ExpressionReader, type NameScope } from './expressions.ts';
 import { joinRows } from './joins.ts';
-import { aliased, CrossesPartitions, closeJoins, type RowSet, type TermColumn } from './row-set.ts';
+import {
+  aliased,
+  CrossesPartitions,
+  type RowSet,
+  requirePartitionLocalJoins,
+  type TermColumn,
+} from './row-set.ts';
 import { combineRows } from './set-operations.ts';
 import { areAllEqual, determines, isConstant, type Term, unknown } from './terms.ts';
 
@@ -58,7 +64,7 @@ export class QueryReader {
       ...from.equalities,
       ...expressions.equalities(node.where_clause, { rows: from, outer }),
     ];
-    const rows = closeJoins({ ...from, equalities });
+    const rows = requirePartitionLocalJoins({ ...from, equalities });
     // A subquery that keeps to its outer row's partition gives the same whichever others are computed.
     const { partition: outerPartition, equalities: outerEqualities = [] } = outer?.rows ?? {};
     if (

@@ -38,7 +38,7 @@ export class CrossesPartitions extends Error {
 export const UNMATCHED_JOIN = 'a JOIN pairs rows of listed inputs without requiring the same partition';
 
 /** Throws unless every inner join so far pairs only rows of one partition. */
-export function closeJoins(rows: RowSet): RowSet {
+export function requirePartitionLocalJoins(rows: RowSet): RowSet {
   const open = rows.openJoins?.find(({ left, right }) => !areAllEqual(left, right, rows.equalities));
   if (open) throw new CrossesPartitions(UNMATCHED_JOIN, open.node);
   return { ...rows, openJoins: [] };

@@ -1,5 +1,5 @@
+import { digestField } from '../../catalog/event-payload.ts';
 import type { Field } from '../../catalog/field.ts';
-import { digestField } from '../../catalog/payload.ts';
 import { looseName } from '../files/headers.ts';
 import type { KeyColumns } from '../files/json/key-columns.ts';
 import { type Members, membersOf } from '../files/json/members.ts';

@@ -2,14 +2,19 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
 import { chunkBytes, firstBytes, writeChunks } from './bytes.ts';
-import { Expansion } from './expansion.ts';
+import { Expansion } from './expansion-limit.ts';
 import { jsonForm } from './json/form.ts';
 import { readEvents, readJsonFile } from './json/json.ts';
 import { enforce } from './limits.ts';
 import { readParquet } from './parquet/parquet.ts';
 import { withPartitionColumns } from './partition-columns.ts';
 import { type Part, readParts } from './parts.ts';
-import { FileRefusedError, type FileTable, type ReadContext, refusalIfUnpackingFailed } from './reading.ts';
+import {
+  FileRefusedError,
+  type FileTable,
+  type ReadContext,
+  refusalIfUnpackingFailed,
+} from './reader-types.ts';
 import { readDelimited } from './text/delimited.ts';
 import { asUtf8 } from './text/encoding.ts';
 
@@ -25,7 +30,7 @@ const unreadable: [RegExp, string][] = [
 ];
 
 /** A file, or a folder with its parts. */
-export interface Dropped extends Part {
+export interface InputFile extends Part {
   parts?: Part[] | undefined;
 }
 
@@ -36,7 +41,7 @@ interface Unpacking {
 }
 
 /** Hands the file to the reader for its format, which its content decides before its name does. */
-export async function readTable(file: Dropped, context: ReadContext): Promise<FileTable> {
+export async function readTable(file: InputFile, context: ReadContext): Promise<FileTable> {
   const { parts } = file;
   if (parts) return withPartitionColumns(file.name, context, (own) => readParts(parts, own, readTable));
   const { size } = await stat(file.path);

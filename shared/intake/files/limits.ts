@@ -1,4 +1,4 @@
-import { FileRefusedError } from './reading.ts';
+import { FileRefusedError } from './reader-types.ts';
 
 const MiB = 2 ** 20;
 

@@ -1,6 +1,6 @@
 import { sameName } from '../../base/columns.ts';
 import { listedInQuotes } from '../../base/wording.ts';
-import { digestField } from '../../catalog/payload.ts';
+import { digestField } from '../../catalog/event-payload.ts';
 import { bestHeaders, positionsOf } from './headers.ts';
 import { aliasHints, missingWarning } from './missing-columns.ts';
 import {
@@ -9,7 +9,7 @@ import {
   type FileSpec,
   type FileTable,
   type ReadContext,
-} from './reading.ts';
+} from './reader-types.ts';
 
 /** Ends the warning about columns that no field is declared for. */
 export const ONLY_IN_BRONZE = 'which only bronze keeps.';

@@ -1,7 +1,7 @@
 import { literal } from '../../base/quote.ts';
 import { partitionValuesOf } from '../../lake/partition-path.ts';
 import { looseName, matchHeaders } from './headers.ts';
-import type { FileTable, ReadContext } from './reading.ts';
+import type { FileTable, ReadContext } from './reader-types.ts';
 
 /** Reads a file that may lie in `key=value` folders, each of which is a column unless the file has it too. */
 export async function withPartitionColumns(

@@ -6,7 +6,7 @@ import { fileLiteral } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { matchHeaders, positionsOf } from './headers.ts';
 import { enforce } from './limits.ts';
-import { FileRefusedError, type FileTable, type ReadContext } from './reading.ts';
+import { FileRefusedError, type FileTable, type ReadContext } from './reader-types.ts';
 import { withExponent } from './stored-numbers.ts';
 
 /** A file on this machine, and its name where it came from. */

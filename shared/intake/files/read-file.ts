@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { name, text } from '../../base/quote.ts';
 import { type DuckDb, PARQUET } from '../../engine/duckdb/connection.ts';
-import { type Dropped, readTable } from './formats.ts';
+import { type InputFile, readTable } from './formats.ts';
 import { defaultLimits, eventLimits, type Limits } from './limits.ts';
 import { nameColumns } from './name-columns.ts';
 import {
@@ -10,9 +10,9 @@ import {
   type FileTable,
   type ReadContext,
   type ReadResult,
-} from './reading.ts';
+} from './reader-types.ts';
 
-export type { FileColumn, FileSpec, ReadResult as Reading } from './reading.ts';
+export type { FileColumn, FileSpec, ReadResult as Reading } from './reader-types.ts';
 
 export interface ReadOptions {
   duckdb: DuckDb;
@@ -25,7 +25,7 @@ export interface ReadOptions {
 
 /** Turns the file at `path`, dropped as `name`, into a local Parquet file of text cells, or refuses it. */
 export async function readFile(
-  file: Dropped,
+  file: InputFile,
   spec: FileSpec,
   { duckdb, constants, events = false, limits }: ReadOptions,
 ): Promise<ReadResult> {

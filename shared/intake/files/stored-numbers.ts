@@ -1,6 +1,6 @@
 import { name } from '../../base/quote.ts';
 import { extract, firstOf, matches, replaceAll } from '../../base/sql-patterns.ts';
-import type { FileColumn } from './reading.ts';
+import type { FileColumn } from './reader-types.ts';
 
 /** How a workbook's or JSON's number with a fraction is written in bronze. */
 export const storedFraction = String.raw`-?\d+\.\d+`;

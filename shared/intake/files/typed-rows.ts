@@ -2,7 +2,7 @@ import type { ColumnType } from '../../base/columns.ts';
 import { chunkBytes, writeChunks } from './bytes.ts';
 import { csvCell, csvRelation } from './csv-relation.ts';
 import { matchHeaders } from './headers.ts';
-import type { FileTable, ReadContext } from './reading.ts';
+import type { FileTable, ReadContext } from './reader-types.ts';
 import { storedFraction } from './stored-numbers.ts';
 
 /** A cell of a format that stores types, in its plain form. */

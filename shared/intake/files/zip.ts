@@ -2,9 +2,9 @@ import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { writeChunks } from './bytes.ts';
-import type { Expansion } from './expansion.ts';
+import type { Expansion } from './expansion-limit.ts';
 import type { Part } from './parts.ts';
-import { FileRefusedError, type ReadContext, refusalIfUnpackingFailed } from './reading.ts';
+import { FileRefusedError, type ReadContext, refusalIfUnpackingFailed } from './reader-types.ts';
 
 /** What archivers and writers add, and what is there for people to read. */
 const notData =

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../base/clock.ts';
 import { isNumeric } from '../../base/columns.ts';
-import type { SourceField } from '../../catalog/source-type.ts';
+import type { SourceField } from '../../catalog/define-source.ts';
 import { matchHeaders } from '../files/headers.ts';
 import type { LowerBound } from '../foreign-delta/lower-bound.ts';
 

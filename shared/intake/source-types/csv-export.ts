@@ -1,8 +1,8 @@
 import { type ColumnType, decimalOf } from '../../base/columns.ts';
 import { WorkError } from '../../base/errors.ts';
 import { name, sqlType, text } from '../../base/quote.ts';
+import type { CsvExport } from '../../catalog/define-source.ts';
 import { columnType } from '../../catalog/field.ts';
-import type { CsvExport } from '../../catalog/source-type.ts';
 import { type DuckDb, fileLiteral, PARQUET } from '../../engine/duckdb/connection.ts';
 import { QueryError } from '../../engine/engine.ts';
 import { defaultLimits } from '../files/limits.ts';

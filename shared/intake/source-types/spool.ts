@@ -1,5 +1,5 @@
 import { WorkError } from '../../base/errors.ts';
-import type { Batch, CsvExport } from '../../catalog/source-type.ts';
+import type { Batch, CsvExport } from '../../catalog/define-source.ts';
 import { writeChunks } from '../files/bytes.ts';
 import { defaultLimits, enforce } from '../files/limits.ts';
 

@@ -10,11 +10,11 @@ import { downstreamOf } from '../../reconciliation/retract.ts';
 import { runPipelines } from '../../steps/run-pipeline.ts';
 import { type Entry, encodeJson } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
+import { reachedTables } from './affected-tables.ts';
 import { type BronzeMatch, eraseFromBronze, findInBronze } from './bronze-rows.ts';
 import { DerivedRows } from './derived-rows.ts';
 import { purgeHistory } from './purge-history.ts';
 import { findRawFiles, searchFile } from './raw-files.ts';
-import { reachedTables } from './reach.ts';
 import { redactAudit, redactor, redactRecords } from './redact.ts';
 import { ERASURES, type Subject, subjectSchema } from './subject.ts';
 

@@ -1,12 +1,12 @@
 import {
-  anyMoment,
+  ambiguousDayMonth,
   beforeDate,
   type DateOrder,
+  dateTimePattern,
   month,
   monthNames,
   sameInEitherOrder,
   shortYearFirst,
-  twoMonths,
   type YearLastOrder,
 } from '../../base/date-spellings.ts';
 import { literal, text } from '../../base/quote.ts';
@@ -115,10 +115,10 @@ export function spelledTimestamp(
 }
 
 function isReadable(spelled: string, order: YearLastOrder | undefined): string {
-  const isDate = matches(spelled, anyMoment(order));
+  const isDate = matches(spelled, dateTimePattern(order));
   return order
     ? isDate
-    : `${isDate} AND NOT ${matches(spelled, shortYearFirst)} AND (NOT ${matches(spelled, twoMonths)} OR ${matches(spelled, sameInEitherOrder)})`;
+    : `${isDate} AND NOT ${matches(spelled, shortYearFirst)} AND (NOT ${matches(spelled, ambiguousDayMonth)} OR ${matches(spelled, sameInEitherOrder)})`;
 }
 
 /** `2024-1-31`. Each step names its input once, since an engine computes a repeated expression again. */

@@ -29,12 +29,12 @@ export interface FileColumn {
  * `lone point`: 1.234 where both fit. `point in integer`: 1.234 where only thousands fit, unless it is a mistake.
  * `small integer`: 980, which needs no separator. `same`: a date on which both year-last orders agree.
  */
-export type Clue =
+export type FormatHint =
   DecimalMark | DateOrder | 'either' | 'lone point' | 'point in integer' | 'small integer' | 'same';
 
 /** The cells of one column that show the same thing, and the first of them. */
 export interface Evidence {
-  shows: Clue;
+  shows: FormatHint;
   /** Dates that may begin with a two-digit year. */
   mayBeYearFirst: boolean;
   /** Numbers whose last digit is 0. */
@@ -77,7 +77,7 @@ export async function gatherEvidence(
       GROUP BY shows, trait`);
     for (const { shows, trait, cells, line, value } of rows.filter((row) => row.shows !== null)) {
       evidence.push({
-        shows: shows as Clue,
+        shows: shows as FormatHint,
         mayBeYearFirst: isDate && trait === true,
         endsInZero: !isDate && trait === true,
         column,
@@ -90,7 +90,7 @@ export async function gatherEvidence(
   return evidence.sort((a, b) => a.line - b.line);
 }
 
-type Test = [condition: string, shows: Clue | undefined];
+type Test = [condition: string, shows: FormatHint | undefined];
 
 function dateTests(cell: string): Test[] {
   return [

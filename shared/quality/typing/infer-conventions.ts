@@ -1,5 +1,5 @@
 import type { DateOrder } from '../../base/date-spellings.ts';
-import type { Clue, Evidence } from './evidence.ts';
+import type { Evidence, FormatHint } from './evidence.ts';
 import type { DecimalMark } from './number-spellings.ts';
 
 export type Inference<Choice> = { choice: Choice | undefined } | { ambiguity: string };
@@ -127,7 +127,7 @@ function areOutliers(few: Evidence[], many: Evidence[]): boolean {
   return count(few) <= Math.max(1, count(many) / 100);
 }
 
-function showing(evidence: Evidence[], ...wanted: Clue[]): Evidence[] {
+function showing(evidence: Evidence[], ...wanted: FormatHint[]): Evidence[] {
   return evidence.filter(({ shows }) => wanted.includes(shows));
 }
 

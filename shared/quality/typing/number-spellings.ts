@@ -19,7 +19,7 @@ export function withAffixes(digits: string): string {
 
 const noSigns = `[^${minus}+()]*`;
 export const unsigned = String.raw`${noSigns}\+?${noSigns}`;
-export const signAndSide = `(?s).*[${minus}+()].*${side()}`;
+export const signOrDebitCredit = `(?s).*[${minus}+()].*${side()}`;
 // `12,-` is how a round price is written, not a negative one.
 export const negative = anyOf(
   `(?:${noSigns}[^${minus}+().,])?[${minus}]${noSigns}`,

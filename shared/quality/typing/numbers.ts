@@ -19,7 +19,7 @@ import {
   negative,
   scientific,
   side,
-  signAndSide,
+  signOrDebitCredit,
   unsigned,
   withAffixes,
 } from './number-spellings.ts';
@@ -107,7 +107,7 @@ function percentDigits(cell: string, mark: DecimalMark | undefined): string {
 
 function withoutAffixes(cell: string, { mark, creditIsPositive }: NumberStyle, whole: boolean): Branch[] {
   const sign = firstOf([
-    [matches(cell, signAndSide), 'NULL'],
+    [matches(cell, signOrDebitCredit), 'NULL'],
     [matches(cell, `(?s).*${side(creditIsPositive ? 'd' : 'c')}`), "'-0'"],
     [matches(cell, unsigned), "'0'"],
     [matches(cell, negative), "'-0'"],

@@ -30,7 +30,10 @@ export async function quarantinedRows(
   if (!version) throw new NotFoundError(`Unknown table "${table}".`);
   const { agreed } = await companionOf(lake, table, await lake.table(version.silver).latest());
   if (!agreed) return { columns: [], rows: [] };
-  const [{ readPage }, { cellsOf }] = await Promise.all([import('../page.ts'), import('../scan/arrow.ts')]);
+  const [{ readPage }, { cellsOf }] = await Promise.all([
+    import('../pagination.ts'),
+    import('../scan/arrow.ts'),
+  ]);
   const { columns } = agreed;
   const filters = filtersFor(columns, [['_delivery', [String(delivery)]]]);
   const { batches } = await readPage(lake.store, agreed, { ...range, columns, filters });

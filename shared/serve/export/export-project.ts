@@ -3,10 +3,10 @@ import { UsageError, WorkError } from '../../base/errors.ts';
 import { Problems } from '../../catalog/problems.ts';
 import type { Project } from '../../catalog/project.ts';
 import { descriptionsOf, type Graph } from '../../compiler/graph.ts';
-import { type WarehouseView, warehouseView, warehouseViews } from './exposed.ts';
 import { modelOf } from './model.ts';
 import { type Warehouse, warehouseScript } from './t-sql.ts';
 import { tmdlFiles } from './tmdl.ts';
+import { type WarehouseView, warehouseView, warehouseViews } from './warehouse-views.ts';
 
 export interface Export {
   script: string;

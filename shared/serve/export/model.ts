@@ -5,7 +5,7 @@ import { reject, rejectUnknown } from '../../catalog/problems.ts';
 import type { Pipeline } from '../../catalog/project.ts';
 import { isView } from '../../catalog/table-name.ts';
 import { type Field, isGranted, isSignedIn, referencesIn } from './dax.ts';
-import type { WarehouseView } from './exposed.ts';
+import type { WarehouseView } from './warehouse-views.ts';
 
 export interface Measure {
   name: string;

@@ -2,7 +2,7 @@ import type { ColumnType } from '../../base/columns.ts';
 import { UsageError } from '../../base/errors.ts';
 import { text } from '../../base/quote.ts';
 import { tableRoot } from '../../lake/lake.ts';
-import type { WarehouseView } from './exposed.ts';
+import type { WarehouseView } from './warehouse-views.ts';
 
 /** Fabric reads the lake through a lakehouse's shortcuts, and Synapse by its account's URL. */
 export type Warehouse = { kind: 'fabric'; lakehouse: string } | { kind: 'synapse'; lakeUrl: string };

@@ -66,7 +66,7 @@ export async function rowsReply(
     if (held === '*' || held.includes(etag)) return new Response(null, { status: 304, headers });
   }
 
-  const { encodePage, readPage } = await import('../page.ts');
+  const { encodePage, readPage } = await import('../pagination.ts');
   const page = await readPage(workspace.lake.store, snapshot, { ...query, columns, filters });
   if (release && page.next !== undefined) {
     const next = new URL(url);

@@ -5,7 +5,7 @@ import { tableRoot } from '../../lake/lake.ts';
 import { filesOfDeliveries } from '../../lake/ledger.ts';
 import { quarantineColumns, silverColumns } from '../../lake/platform-columns.ts';
 import { relationOf, stateOf } from '../../lake/table-state.ts';
-import { repeatedHourWarnings } from '../../quality/repeated-hour.ts';
+import { repeatedHourWarnings } from '../../quality/dst-warnings.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
 import { requireColumnsOfFields, requireValuesOfFields } from '../renames/emptied-fields.ts';

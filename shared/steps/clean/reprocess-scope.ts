@@ -8,7 +8,7 @@ import { relationOf, rowCount, sameColumns, stateOf } from '../../lake/table-sta
 import { ROW_ALIAS, violation } from '../../quality/check-sql.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
-import { changedFiles } from '../table-build/changes.ts';
+import { changedFiles } from '../table-build/changed-files.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import type { SourceInputs } from './source-inputs.ts';
 

@@ -11,7 +11,7 @@ import type { Workspace } from '../../workspace.ts';
  * only in place of rejected rows, is that file corrected, and ranks where it did. One that merely repeats
  * most of it may as well be next Monday's, so it ranks last, with a warning.
  */
-export async function judgeResend(
+export async function detectCorrection(
   workspace: Workspace,
   feed: Feed,
   bronze: TableContents,

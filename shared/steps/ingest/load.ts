@@ -10,7 +10,7 @@ import { discard, filesNotIn } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
 import { type Arrival, hasSameBytes } from './arrivals.ts';
 import { BronzeRows } from './bronze-rows.ts';
-import { judgeResend } from './corrections.ts';
+import { detectCorrection } from './corrections.ts';
 import { contentOf, type StatusChange, statusChanges } from './delivery-statuses.ts';
 import { type IngestTask, parserOf } from './plan-ingest.ts';
 import {
@@ -138,7 +138,13 @@ export class BronzeLoad {
     await this.store(read, arrival);
     let { delivery } = read;
     if (isLoaded(delivery) && arrival.rawPath && earlier.some((other) => other.file === file)) {
-      const resend = await judgeResend(workspace, this.feed, await this.rows.contents(), earlier, delivery);
+      const resend = await detectCorrection(
+        workspace,
+        this.feed,
+        await this.rows.contents(),
+        earlier,
+        delivery,
+      );
       delivery = { ...delivery, ...resend };
       this.record(delivery);
     }

@@ -12,9 +12,9 @@ import { readFile } from '../../intake/files/read-file.ts';
 import { withNumberTexts } from '../../intake/files/stored-numbers.ts';
 import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
+import { growthOf } from './appended-files.ts';
 import { statusChanges } from './delivery-statuses.ts';
 import { type OpenFolder, partsToLoad } from './folder-parts.ts';
-import { growthOf } from './growth.ts';
 import { neededFields } from './plan-ingest.ts';
 
 /** What is known of a delivery before it is read. */

@@ -15,7 +15,7 @@ import {
   planTable,
 } from '../table-build/staleness.ts';
 import { hasAccessChanged, rememberEarlierRules } from './access.ts';
-import { hasSameOrigin, isOriginUnchanged } from './origin.ts';
+import { hasSameOrigin, isOriginUnchanged } from './release-fingerprint.ts';
 import { tablesOf } from './tables-of.ts';
 
 export type ReleasePlan =

@@ -1,7 +1,7 @@
 import { createRelease, currentRelease, type Release } from '../../lake/releases.ts';
 import { stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
-import { hasSameOrigin } from './origin.ts';
+import { hasSameOrigin } from './release-fingerprint.ts';
 
 /**
  * Releases are kept under a pipeline's name, so a rename would end its rollback and publish the rejected

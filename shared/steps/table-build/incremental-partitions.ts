@@ -10,7 +10,7 @@ import { partitionColumns } from '../../engine/partition-key.ts';
 import { pinnedIfKept } from '../../lake/pinned.ts';
 import { type Pin, sameColumns, stateOf, type TableContents } from '../../lake/table-state.ts';
 import type { WorkContext } from '../context.ts';
-import { changedFiles, differingRows } from './changes.ts';
+import { changedFiles, differingRows } from './changed-files.ts';
 import { partitionRange } from './partition-range.ts';
 import type { Plan } from './staleness.ts';
 

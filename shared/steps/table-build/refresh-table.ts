@@ -2,7 +2,7 @@ import { isPermanent } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { inputsOf, type TableNode } from '../../compiler/graph.ts';
 import type { TableOutcome } from '../../lake/outcome.ts';
-import { type Stop, stopSchema } from '../../lake/run.ts';
+import { type NotBuiltReason, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, pinOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { takeOverJob } from '../renames/take-over.ts';
@@ -59,7 +59,7 @@ export function outcomeIfNoWork(
   return [{ table: node.table, status: 'unchanged' }];
 }
 
-export function stopTable({ run }: StepContext, node: TableNode, stop: Stop): void {
+export function stopTable({ run }: StepContext, node: TableNode, stop: NotBuiltReason): void {
   run.stopped[node.table] = stop;
   if (node.companion) run.stopped[node.companion] = stop;
 }

@@ -7,7 +7,7 @@ import { type Companion, companionOf } from '../../lake/companion.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { isInBronze, readLedger } from '../../lake/ledger.ts';
 import { currentRelease } from '../../lake/releases.ts';
-import { type Stop, stopSchema } from '../../lake/run.ts';
+import { type NotBuiltReason, stopSchema } from '../../lake/run.ts';
 import { dataIdentity, type Pin, type Pins, pinOf, sameColumns, stateOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { refuseIfEmptied } from '../renames/emptied-fields.ts';
@@ -21,7 +21,7 @@ const CLOCK_SKEW_MS = MINUTE_MS;
 
 export type Action =
   | { kind: 'none' }
-  | { kind: 'stop'; stop: Stop; why: string }
+  | { kind: 'stop'; stop: NotBuiltReason; why: string }
   | {
       kind: 'build';
       why: string;
@@ -146,7 +146,7 @@ export async function blockedBy(
   return undefined;
 }
 
-const stopWords: Record<Stop, string> = {
+const stopWords: Record<NotBuiltReason, string> = {
   failed: 'failed',
   blocked: 'is held back by a failure',
   superseded: 'has been built by a later run',

@@ -1,10 +1,10 @@
 import { listedInQuotes } from '../../../base/wording.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { FileRefusedError } from '../reading.ts';
+import { FileRefusedError } from '../reader-types.ts';
 import { MalformedJson } from './split.ts';
 
 /** What a scan meets in JSON documents. Lists within lists, and all else within them, are left as bytes. */
-export type Landmark =
+export type JsonScanEvent =
   | { kind: 'document' }
   | { kind: 'key'; path: string }
   | { kind: 'list'; path: string }
@@ -12,7 +12,10 @@ export type Landmark =
   | { kind: 'items'; bytes: string };
 
 /** Walks one document, or several that follow one another or fill an array. None need fit in memory. */
-export async function* landmarks(chunks: AsyncIterable<Buffer>, limits: Limits): AsyncGenerator<Landmark> {
+export async function* landmarks(
+  chunks: AsyncIterable<Buffer>,
+  limits: Limits,
+): AsyncGenerator<JsonScanEvent> {
   const token = /"[^"\\]*(?:\\.[^"\\]*)*(")?|[[\]{}:]/gs;
   /** The latest key of each open object. */
   const keys: string[] = [];

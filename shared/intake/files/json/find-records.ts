@@ -1,5 +1,5 @@
 import { matchHeaders } from '../headers.ts';
-import { FileRefusedError, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 import { fromByteText } from '../text/byte-text.ts';
 import type { Utf8File } from '../text/encoding.ts';
 import { landmarks } from './envelope.ts';

@@ -3,7 +3,7 @@ import { EventCells } from '../../events/event-cells.ts';
 import { firstBytes } from '../bytes.ts';
 import { enforce } from '../limits.ts';
 import { requireColumns } from '../name-columns.ts';
-import { FileRefusedError, type FileTable, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type FileTable, type ReadContext } from '../reader-types.ts';
 import { fromByteText } from '../text/byte-text.ts';
 import { asUtf8, type Utf8File } from '../text/encoding.ts';
 import { type TypedRow, TypedRows } from '../typed-rows.ts';

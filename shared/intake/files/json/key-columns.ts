@@ -1,9 +1,9 @@
 import { listedInQuotes } from '../../../base/wording.ts';
+import { digestField } from '../../../catalog/event-payload.ts';
 import type { Field } from '../../../catalog/field.ts';
-import { digestField } from '../../../catalog/payload.ts';
 import { bestHeaders } from '../headers.ts';
 import { enforce } from '../limits.ts';
-import { FileRefusedError, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 
 /** Gives each key a column. Records may spell one field differently (`orderId`, `order_id`) and share it. */
 export class KeyColumns {

@@ -1,6 +1,6 @@
 import { chunkBytes, chunksOf } from '../bytes.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { FileRefusedError } from '../reading.ts';
+import { FileRefusedError } from '../reader-types.ts';
 import type { Utf8File } from '../text/encoding.ts';
 
 /** One record's JSON, as byte text, not yet known to be valid. */

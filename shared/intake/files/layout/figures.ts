@@ -2,7 +2,7 @@ import { kindOf } from '../cells.ts';
 
 /**
  * Layout is settled before a file's decimal mark is, so each column of numbers is added up under both marks.
- * `figureOf` and `figureSql` must agree.
+ * `parseNumberCell` and `figureSql` must agree.
  */
 export const marks = ['.', ','] as const;
 type Mark = (typeof marks)[number];
@@ -10,7 +10,7 @@ type Mark = (typeof marks)[number];
 const notDigitOr = { '.': /[^\d.]/g, ',': /[^\d,]/g };
 const placesAfter = { '.': /\.(\d+)/, ',': /,(\d+)/ };
 
-export function figureOf(cell: string | undefined, mark: Mark): number | undefined {
+export function parseNumberCell(cell: string | undefined, mark: Mark): number | undefined {
   if (cell === undefined || kindOf(cell) !== 'number') return undefined;
   if (/\d[eE]/.test(cell) && Number.isFinite(Number(cell))) return Number(cell);
   const value = Number(cell.replace(notDigitOr[mark], '').replace(',', '.'));
@@ -30,7 +30,7 @@ export function figureSql(cell: string, mark: Mark): string {
  * allowed for only where the total has digits enough to rule out chance.
  */
 export function isSumOf(cell: string, mark: Mark, sum: number, rows: number): boolean {
-  const total = figureOf(cell, mark);
+  const total = parseNumberCell(cell, mark);
   if (total === undefined) return false;
   const places = placesAfter[mark].exec(cell)?.[1]?.length ?? 0;
   const rounding = Math.min((10 ** -places * (rows + 1)) / 2, Math.abs(total) * 1e-4);

@@ -2,7 +2,7 @@ import { listedInQuotes } from '../../../base/wording.ts';
 import type { Field } from '../../../catalog/field.ts';
 import { filledCount, filledWidth, isBlank, isRule, isTyped, kindOf } from '../cells.ts';
 import { bestHeaders } from '../headers.ts';
-import { FileRefusedError, type FileSpec, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type FileSpec, type ReadContext } from '../reader-types.ts';
 import { isLabelLine, SampleRows } from './sample-rows.ts';
 
 export interface Header {

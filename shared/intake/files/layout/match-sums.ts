@@ -1,9 +1,9 @@
-import { figureOf, isSumOf, marks, significantDigits } from './figures.ts';
+import { isSumOf, marks, parseNumberCell, significantDigits } from './figures.ts';
 import type { RowRun } from './row-runs.ts';
 import type { TableShape } from './table-shape.ts';
 
 /** A row that may be a total. */
-export interface Suspect {
+export interface TotalCandidate {
   run: RowRun;
   cells: string[];
   /** Rows that leave the same columns blank share this, and are judged together. */
@@ -13,7 +13,7 @@ export interface Suspect {
 }
 
 /** A row whose figures are the sums of the data rows from `from` up to `to`. */
-export interface SumMatch extends Suspect {
+export interface SumMatch extends TotalCandidate {
   from: number;
   to: number;
   /** The significant digits of all the figures that are sums. */
@@ -35,7 +35,7 @@ const STARTS_TRIED = 32;
  */
 export function matchSums(
   runs: RowRun[],
-  suspects: Map<RowRun, Suspect>,
+  suspects: Map<RowRun, TotalCandidate>,
   shape: TableShape,
 ): { matches: SumMatch[]; end: Position } {
   const top: Position = { rows: 0, sums: shape.measures.flatMap(() => marks.map(() => 0)) };
@@ -65,7 +65,7 @@ export function matchSums(
 }
 
 function firstMatch(
-  suspect: Suspect,
+  suspect: TotalCandidate,
   starts: (Position | undefined)[],
   here: Position,
   shape: TableShape,
@@ -88,7 +88,7 @@ export function digitsThatAddUp(
   let [digits, added, others, zeros] = [0, 0, 0, 0];
   for (const [measure, at] of shape.measures.entries()) {
     const cell = cells[at] ?? '';
-    if (marks.every((mark) => figureOf(cell, mark) === undefined)) continue;
+    if (marks.every((mark) => parseNumberCell(cell, mark) === undefined)) continue;
     const equals = (divisor: number): boolean =>
       marks.some((mark, way) => isSumOf(cell, mark, (sums[2 * measure + way] ?? 0) / divisor, rows));
     if (!equals(1)) {

@@ -1,7 +1,7 @@
 import { text } from '../../../base/quote.ts';
 import type { DuckDb } from '../../../engine/duckdb/connection.ts';
 import { filledWidth } from '../cells.ts';
-import { figureOf, figureSql, marks } from './figures.ts';
+import { figureSql, marks, parseNumberCell } from './figures.ts';
 import { EXAMINED_COLUMNS, type TableShape } from './table-shape.ts';
 import { looseLabelPattern, totalLabel } from './total-labels.ts';
 
@@ -26,7 +26,7 @@ export function runsOfSample(rows: string[][], shape: TableShape): RowRun[] {
       line,
       rows: 1,
       afterGap: filledWidth(rows[line - 1] ?? ['first']) === 0,
-      sums: shape.measures.flatMap((at) => marks.map((mark) => figureOf(cells[at], mark) ?? 0)),
+      sums: shape.measures.flatMap((at) => marks.map((mark) => parseNumberCell(cells[at], mark) ?? 0)),
       cells: standsOut ? cells : undefined,
     };
   });

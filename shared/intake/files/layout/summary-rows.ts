@@ -2,8 +2,8 @@ import { text } from '../../../base/quote.ts';
 import { counted, grouped, listedInQuotes } from '../../../base/wording.ts';
 import { nonDataRows } from '../../../lake/non-data-rows.ts';
 import { filledWidth, isBlank } from '../cells.ts';
-import type { ReadContext } from '../reading.ts';
-import { figureOf } from './figures.ts';
+import type { ReadContext } from '../reader-types.ts';
+import { parseNumberCell } from './figures.ts';
 import { findGroupHeadings, findNotes } from './note-rows.ts';
 import { MAX_RUNS, type RowRun, runsOfSample, runsOfTable } from './row-runs.ts';
 import { TableShape } from './table-shape.ts';
@@ -108,7 +108,7 @@ function dwarfsOthers(
   shape: TableShape,
 ): boolean {
   const size = (cells: string[] | undefined, at: number): number =>
-    figureOf(cells?.[at]?.replace(/[.,]\d\d?(?=\D*$)/, '').replace(/[.,]/g, ''), '.') ?? 0;
+    parseNumberCell(cells?.[at]?.replace(/[.,]\d\d?(?=\D*$)/, '').replace(/[.,]/g, ''), '.') ?? 0;
   return (
     data.length >= LONG_TABLE_ROWS &&
     shape.measures.some((at) => {

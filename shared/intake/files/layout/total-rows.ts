@@ -1,5 +1,11 @@
 import { isBlank } from '../cells.ts';
-import { digitsThatAddUp, matchSums, type Position, type SumMatch, type Suspect } from './match-sums.ts';
+import {
+  digitsThatAddUp,
+  matchSums,
+  type Position,
+  type SumMatch,
+  type TotalCandidate,
+} from './match-sums.ts';
 import type { RowRun } from './row-runs.ts';
 import type { TableShape } from './table-shape.ts';
 import { totalLabel } from './total-labels.ts';
@@ -58,7 +64,7 @@ export function findTotals(runs: RowRun[], shape: TableShape): Totals {
   }
 }
 
-function suspectsOf(runs: RowRun[], shape: TableShape): Suspect[] {
+function suspectsOf(runs: RowRun[], shape: TableShape): TotalCandidate[] {
   const last = lastWithFigures(runs, shape);
   return runs.flatMap((run) => {
     const { cells } = run;
@@ -76,13 +82,13 @@ function lastWithFigures(runs: RowRun[], shape: TableShape): RowRun | undefined 
 }
 
 interface Group {
-  members: Suspect[];
+  members: TotalCandidate[];
   matches: SumMatch[];
   /** How many of the members add up. */
   share: number;
 }
 
-function groupsOf(suspects: Suspect[], matches: SumMatch[]): Group[] {
+function groupsOf(suspects: TotalCandidate[], matches: SumMatch[]): Group[] {
   const groups = new Map<string, Group>();
   for (const suspect of suspects) {
     const group = groups.get(suspect.pattern) ?? { members: [], matches: [], share: 0 };
@@ -145,10 +151,10 @@ function isNotable(match: SumMatch, share: number, end: Position): boolean {
 }
 
 /** Rows that do not add up the rows above them, and still look like totals. */
-function unexplained(runs: RowRun[], suspects: Suspect[], end: Position, shape: TableShape): RowRun[] {
+function unexplained(runs: RowRun[], suspects: TotalCandidate[], end: Position, shape: TableShape): RowRun[] {
   const last = lastWithFigures(runs, shape);
   const first = runs.find(({ cells }) => !cells || shape.hasFigures(cells));
-  const isDoubtful = ({ run, cells, pattern }: Suspect): boolean => {
+  const isDoubtful = ({ run, cells, pattern }: TotalCandidate): boolean => {
     const label = totalLabel(cells);
     if (label === 'exact' || (label && pattern !== FULL)) return true;
     if ((run !== last && run !== first) || end.rows < 4) return false;

@@ -1,4 +1,4 @@
-import type { Meaning } from './meanings.ts';
+import type { TypeHint } from './type-hints.ts';
 
 /** The members of the `Type` union in Arrow's Schema.fbs that say more than Parquet's own types do. */
 const arrowTypes = { timestamp: 10, duration: 18 };
@@ -7,7 +7,7 @@ const arrowTypes = { timestamp: 10, duration: 18 };
  * What each leaf of each column means, by the Arrow schema in a footer. It is read here from its FlatBuffer
  * because `apache-arrow` throws on a whole schema for one type that is newer than it is.
  */
-export function arrowMeanings(base64: string): [column: string, leaves: (Meaning | undefined)[]][] {
+export function arrowMeanings(base64: string): [column: string, leaves: (TypeHint | undefined)[]][] {
   const bytes = Buffer.from(base64, 'base64');
   const follow = (at: number): number => at + bytes.readUInt32LE(at);
   const slot = (table: number, index: number): number | undefined => {
@@ -34,7 +34,7 @@ export function arrowMeanings(base64: string): [column: string, leaves: (Meaning
     return Array.from({ length }, (_, item) => follow((at ?? 0) + 4 + 4 * item));
   };
 
-  const leaves = (field: number): (Meaning | undefined)[] => {
+  const leaves = (field: number): (TypeHint | undefined)[] => {
     const children = tables(field, 5);
     if (children.length > 0) return children.flatMap(leaves);
     const metadata = new Map(tables(field, 6).map((pair) => [string(pair, 0), string(pair, 1)]));

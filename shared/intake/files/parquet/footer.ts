@@ -1,13 +1,13 @@
 import { fileLiteral } from '../../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { FileRefusedError } from '../reading.ts';
-import { footerMeanings, type Meaning } from './meanings.ts';
-import type { StoredColumn } from './spellings.ts';
+import { FileRefusedError } from '../reader-types.ts';
 import { leavesOf, parseType } from './stored-type.ts';
+import type { StoredColumn } from './to-text.ts';
+import { footerMeanings, type TypeHint } from './type-hints.ts';
 
 type Row = Record<string, unknown>;
-export type Ask = (sql: string) => Promise<Row[]>;
+export type RunSql = (sql: string) => Promise<Row[]>;
 
 export interface Footer {
   columns: StoredColumn[];
@@ -20,7 +20,7 @@ export interface Footer {
 }
 
 /** Reads a file's footer. Refuses by name what is valid Parquet, but DuckDB would misread or call damaged. */
-export async function readFooter(path: string, ask: Ask, limits: Limits): Promise<Footer> {
+export async function readFooter(path: string, ask: RunSql, limits: Limits): Promise<Footer> {
   const file = fileLiteral(path);
   // DuckDB renames columns that differ only in case, so the names come from the file's own schema.
   const stored = topLevel(
@@ -59,7 +59,7 @@ export async function readFooter(path: string, ask: Ask, limits: Limits): Promis
   const entries = new Map((facts.entries ?? []) as [string, string][]);
   const described = footerMeanings(entries);
   // Impala stores text as bare bytes, and says so nowhere else.
-  const unlabelled: Meaning | undefined = /^impala/i.test(String(facts.created_by))
+  const unlabelled: TypeHint | undefined = /^impala/i.test(String(facts.created_by))
     ? { kind: 'text' }
     : undefined;
   const types = await ask(`DESCRIBE FROM ${parquetRelation(path)}`);

@@ -2,14 +2,19 @@ import { findColumn } from '../../../base/columns.ts';
 import { text } from '../../../base/quote.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../../engine/engine.ts';
-import type { Expansion } from '../expansion.ts';
+import type { Expansion } from '../expansion-limit.ts';
 import { matchHeaders } from '../headers.ts';
 import { enforce } from '../limits.ts';
-import { FileRefusedError, type FileTable, type ReadContext, refusalIfUnpackingFailed } from '../reading.ts';
-import { type Ask, type Footer, readFooter } from './footer.ts';
-import { hasLegacyCalendar, rangeIndexes } from './meanings.ts';
-import { spell } from './spellings.ts';
+import {
+  FileRefusedError,
+  type FileTable,
+  type ReadContext,
+  refusalIfUnpackingFailed,
+} from '../reader-types.ts';
+import { type Footer, type RunSql, readFooter } from './footer.ts';
 import { type Leaf, sumLeaves } from './stored-type.ts';
+import { toTextSql } from './to-text.ts';
+import { hasLegacyCalendar, rangeIndexes } from './type-hints.ts';
 
 export async function readParquet(
   path: string,
@@ -17,13 +22,16 @@ export async function readParquet(
   expansion: Expansion,
 ): Promise<FileTable> {
   const explain = (error: unknown): unknown => explained(error, path);
-  const ask: Ask = (sql) => context.duckdb.all(sql).catch((error) => Promise.reject(explain(error)));
+  const ask: RunSql = (sql) => context.duckdb.all(sql).catch((error) => Promise.reject(explain(error)));
   const footer = await readFooter(path, ask, context.limits);
   const from = `FROM ${parquetRelation(path)} AS stored(${footer.columns.map((_, at) => `c${at}`)})`;
   await enforceSize(footer, from, ask, context, expansion);
   await checkBinary(footer, from, ask, context);
 
-  const stored = footer.columns.map((column, at) => ({ header: column.header, ...spell(`c${at}`, column) }));
+  const stored = footer.columns.map((column, at) => ({
+    header: column.header,
+    ...toTextSql(`c${at}`, column),
+  }));
   const indexes = rangeIndexes(footer.entries)
     // A writer may pass on the footer of a table of which it wrote only a part.
     .filter(({ start, stop, step }) => Math.ceil((stop - start) / step) === footer.rows)
@@ -65,7 +73,7 @@ const FREE_ROW_BYTES = 1024;
 async function enforceSize(
   footer: Footer,
   from: string,
-  ask: Ask,
+  ask: RunSql,
   { limits }: ReadContext,
   expansion: Expansion,
 ): Promise<void> {
@@ -97,7 +105,7 @@ function balancedSum(terms: string[]): string {
 async function checkBinary(
   { columns }: Footer,
   from: string,
-  ask: Ask,
+  ask: RunSql,
   { spec, warnings }: ReadContext,
 ): Promise<void> {
   const matches = matchHeaders(

@@ -5,7 +5,7 @@ import { csvRelation } from '../csv-relation.ts';
 import { describeHeader } from '../layout/find-header.ts';
 import { markSummaryRows } from '../layout/summary-rows.ts';
 import { requireColumns } from '../name-columns.ts';
-import type { FileTable, ReadContext } from '../reading.ts';
+import type { FileTable, ReadContext } from '../reader-types.ts';
 import { fromByteText } from './byte-text.ts';
 import type { Utf8File } from './encoding.ts';
 import { findLayout, type Layout, noDelimiter } from './layout.ts';

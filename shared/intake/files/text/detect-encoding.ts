@@ -17,11 +17,11 @@ export interface EncodingVerdict {
   candidates: EncodingCandidate[];
 }
 
-export const WESTERN = 'Windows-1252';
+export const WINDOWS_1252 = 'Windows-1252';
 
 /** The detector's name for each encoding that is considered, and ours. Of two that give one text, the first is named. */
 const encodings = new Map([
-  ['windows-1252', WESTERN],
+  ['windows-1252', WINDOWS_1252],
   ...[1250, 1251, 1253, 1254, 1255, 1256, 1257].map((page): [string, string] => [
     `windows-${page}`,
     `windows-${page}`,
@@ -81,7 +81,7 @@ export function detectEncoding(words: string[]): EncodingVerdict {
       .toReversed()
       .map(({ encoding, confidence }) => [encodings.get(encoding?.toLowerCase() ?? ''), confidence]),
   );
-  const westernWords = iconv.decode(sample, WESTERN).split(',');
+  const westernWords = iconv.decode(sample, WINDOWS_1252).split(',');
   const byText = new Map<string, EncodingCandidate>();
   for (const encoding of encodings.values()) {
     const text = iconv.decode(sample, encoding);
@@ -97,7 +97,7 @@ export function detectEncoding(words: string[]): EncodingVerdict {
   }
   const ranked = [...byText.values()].sort((a, b) => b.confidence - a.confidence);
   const best = ranked[0]?.confidence ?? 0;
-  const western = ranked.find(({ encoding }) => encoding === WESTERN);
+  const western = ranked.find(({ encoding }) => encoding === WINDOWS_1252);
   const isOneAlphabet = westernAlphabets.some(
     (alphabet) =>
       westernWords.filter((word) => alphabet.test(word.toLowerCase())).length >= 0.8 * westernWords.length,

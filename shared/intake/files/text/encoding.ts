@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { listedInQuotes } from '../../../base/wording.ts';
 import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
-import { FileRefusedError, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 
 /** A file that is valid UTF-8 from `start`, which lies after any byte order mark. */
 export interface Utf8File {
@@ -114,17 +114,17 @@ async function surveyText(path: string): Promise<{ words: string[]; hasUtf8: boo
 /** Any bytes decode as Windows-1252, so it is assumed only where the text is plausible in it. */
 async function legacyEncoding(path: string, { spec, warnings }: ReadContext): Promise<string> {
   const { words, hasUtf8 } = await surveyText(path);
-  const { detectEncoding, WESTERN } = await import('./detect-encoding.ts');
+  const { detectEncoding, WINDOWS_1252 } = await import('./detect-encoding.ts');
   const { isWestern, candidates } = detectEncoding(words);
   const readings = candidates
     .map(({ encoding, example }) => `${encoding} (${listedInQuotes([example])})`)
     .join(' or ');
   if (isWestern && !hasUtf8) {
-    if (candidates[0]?.encoding !== WESTERN)
+    if (candidates[0]?.encoding !== WINDOWS_1252)
       warnings.push(
-        `The text was read as ${WESTERN}, but may be ${readings}. Set \`encoding\` to say which.`,
+        `The text was read as ${WINDOWS_1252}, but may be ${readings}. Set \`encoding\` to say which.`,
       );
-    return WESTERN;
+    return WINDOWS_1252;
   }
 
   // Chinese and Japanese text has runs that are valid UTF-8 by chance, but few whole words.
@@ -139,7 +139,7 @@ async function legacyEncoding(path: string, { spec, warnings }: ReadContext): Pr
   throw new FileRefusedError(
     `Line ${await firstLineNotUtf8(path)} is not valid UTF-8` +
       (isMixed ? ', though parts of the file look like UTF-8. ' : '. ') +
-      (best ? `The file may be ${readings}. ` : `The file does not read as ${WESTERN} either. `) +
+      (best ? `The file may be ${readings}. ` : `The file does not read as ${WINDOWS_1252} either. `) +
       'Set `encoding` to the one that it was saved in, or save it again as UTF-8.',
   );
 }

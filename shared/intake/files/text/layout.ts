@@ -4,7 +4,7 @@ import { commonest, filledWidth, isRule, isTyped, kindOf } from '../cells.ts';
 import { checkHeader, findHeader, type Header, namesByPosition } from '../layout/find-header.ts';
 import { SampleRows } from '../layout/sample-rows.ts';
 import { enforce } from '../limits.ts';
-import { FileRefusedError, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 import { fromByteText } from './byte-text.ts';
 import type { Utf8File } from './encoding.ts';
 import { RecordParser, type TextRecord } from './record.ts';

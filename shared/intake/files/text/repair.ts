@@ -5,7 +5,7 @@ import { csvCell } from '../csv-relation.ts';
 import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { totalLabel } from '../layout/total-labels.ts';
 import { enforce } from '../limits.ts';
-import type { ReadContext } from '../reading.ts';
+import type { ReadContext } from '../reader-types.ts';
 import { fromByteText, toByteText } from './byte-text.ts';
 import type { Layout } from './layout.ts';
 import { type RowPatterns, rowPatterns } from './patterns.ts';

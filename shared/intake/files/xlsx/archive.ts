@@ -2,9 +2,9 @@ import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import type { Expansion } from '../expansion.ts';
+import type { Expansion } from '../expansion-limit.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { FileRefusedError, refusalIfUnpackingFailed } from '../reading.ts';
+import { FileRefusedError, refusalIfUnpackingFailed } from '../reader-types.ts';
 
 /** Tags come without their namespace prefix, which differs between writers. */
 export interface XmlHandlers {

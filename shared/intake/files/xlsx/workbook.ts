@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { sameName } from '../../../base/columns.ts';
 import { listedInQuotes } from '../../../base/wording.ts';
 import { enforce } from '../limits.ts';
-import { FileRefusedError, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 import type { Archive } from './archive.ts';
 import { type NumberFormat, numberFormat } from './numbers.ts';
 

@@ -1,6 +1,6 @@
 import { isNumeric } from '../../../base/columns.ts';
 import { filledWidth, isBlank } from '../cells.ts';
-import type { Expansion } from '../expansion.ts';
+import type { Expansion } from '../expansion-limit.ts';
 import { matchHeaders } from '../headers.ts';
 import {
   checkHeader,
@@ -13,7 +13,7 @@ import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { markSummaryRows } from '../layout/summary-rows.ts';
 import { totalLabel } from '../layout/total-labels.ts';
 import { requireColumns } from '../name-columns.ts';
-import { FileRefusedError, type FileTable, type ReadContext } from '../reading.ts';
+import { FileRefusedError, type FileTable, type ReadContext } from '../reader-types.ts';
 import { type TypedRow, TypedRows } from '../typed-rows.ts';
 import { Archive } from './archive.ts';
 import { MergedCells, type MergedRange, mergedRanges } from './merged-cells.ts';

@@ -63,7 +63,7 @@ export class Warehouse {
     const id = encodeURIComponent(answer.statement_id);
 
     for (let waited = 0; ['PENDING', 'RUNNING'].includes(answer.status.state); ) {
-      if (waited >= longestWaitMs) await this.giveUp(id, answer.status.state);
+      if (waited >= longestWaitMs) await this.failRun(id, answer.status.state);
       const pause = Math.min(longestPauseMs, 250 + waited / 2);
       await this.context.pause(pause);
       waited += pause;
@@ -87,7 +87,7 @@ export class Warehouse {
   }
 
   /** A statement left running would be billed. */
-  private async giveUp(id: string, state: string): Promise<never> {
+  private async failRun(id: string, state: string): Promise<never> {
     await this.call(`/${id}/cancel`, z.unknown(), {}).catch(() => {});
     const cause = state === 'PENDING' ? 'the warehouse had not started' : 'the query had not ended';
     throw new StorageError(

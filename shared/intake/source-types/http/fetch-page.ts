@@ -1,7 +1,7 @@
 import { systemClock } from '../../../base/clock.ts';
 import { secureUrl } from '../../../base/network.ts';
+import type { ReadRequest } from '../../../catalog/define-source.ts';
 import type { HttpConfig } from '../../../catalog/http-config.ts';
-import type { ReadRequest } from '../../../catalog/source-type.ts';
 import { Service } from '../../remote/service.ts';
 import { type Page, readPage } from './page.ts';
 

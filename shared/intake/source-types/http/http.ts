@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { defineSource } from '../../../catalog/define-source.ts';
 import { httpConfig } from '../../../catalog/http-config.ts';
-import { defineSource } from '../../../catalog/source-type.ts';
 import { fetchPage } from './fetch-page.ts';
 import { PageJoiner } from './join-pages.ts';
 import { firstUrl, nextUrl } from './paging.ts';

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import type { CsvExport } from '../../../catalog/source-type.ts';
+import type { CsvExport } from '../../../catalog/define-source.ts';
 
 type ExportType = CsvExport['columns'][number]['type'];
 

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { messageOf } from '../../../base/errors.ts';
 import { isLoopback } from '../../../base/network.ts';
-import { TransientError } from '../../../catalog/source-type.ts';
+import { TransientError } from '../../../catalog/define-source.ts';
 
 /** Settings under which every value has one text, whatever the server's or the role's defaults are. */
 const PLAIN_OUTPUT = `SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = 'ISO, YMD'; SET LOCAL extra_float_digits = 3;

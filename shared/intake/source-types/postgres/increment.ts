@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { z } from 'zod';
-import type { ReadRequest } from '../../../catalog/source-type.ts';
+import type { ReadRequest } from '../../../catalog/define-source.ts';
 import { lowerBound } from '../../remote/watermark.ts';
 import type { PostgresColumn } from './columns.ts';
 import { APPLICATION } from './connection.ts';

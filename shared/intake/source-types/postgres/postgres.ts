@@ -1,8 +1,8 @@
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import { nested } from '../../../base/quote.ts';
+import { defineSource } from '../../../catalog/define-source.ts';
 import { type PostgresConfig, postgresConfig } from '../../../catalog/postgres-config.ts';
-import { defineSource } from '../../../catalog/source-type.ts';
 import { describeColumns } from './columns.ts';
 import { beginReading, classified, clientFor } from './connection.ts';
 import { planIncrement } from './increment.ts';

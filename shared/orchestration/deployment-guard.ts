@@ -1,6 +1,6 @@
 import type { Project } from '../catalog/project.ts';
-import { recordDeployment, requireWritable } from '../steps/protection/protection.ts';
 import type { Workspace } from '../workspace.ts';
+import { recordDeployment, requireWritable } from './protection/protection.ts';
 import { RUNS } from './run-path.ts';
 
 const recorded = new WeakSet<Project>();
@@ -9,7 +9,7 @@ const recorded = new WeakSet<Project>();
  * Comes before any work of the functions that writes. In Azure, the app's definitions are the deployed ones,
  * which each instance notes once. Under `millrace dev` or Core Tools they are a checkout like any other.
  */
-export async function admitApp(workspace: Workspace): Promise<void> {
+export async function guardDeployment(workspace: Workspace): Promise<void> {
   const { env, lake, project } = workspace;
   if (env.MILLRACE_LOCAL_HOST || env.AZURE_FUNCTIONS_ENVIRONMENT === 'Development')
     return requireWritable(workspace);

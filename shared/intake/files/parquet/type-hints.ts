@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { FileRefusedError } from '../reading.ts';
+import { FileRefusedError } from '../reader-types.ts';
 import { arrowMeanings } from './arrow-schema.ts';
 
 /** What a writer says of a value in the footer, where Parquet has no type for it. */
-export type Meaning =
+export type TypeHint =
   /** A count of seconds with this many decimal places. */
   | { kind: 'duration'; places: number }
   | { kind: 'period'; frequency: string }
   | { kind: 'zone'; zone: string }
   | { kind: 'months' | 'text' | 'boolean' };
 
-type Leaves = (Meaning | undefined)[];
+type Leaves = (TypeHint | undefined)[];
 
 const sparkSchemaKey = 'org.apache.spark.sql.parquet.row.metadata';
 

@@ -4,11 +4,11 @@ import { isLoaded, isPolled, readLedger } from '../../lake/ledger.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
 import { newRun } from '../../lake/run.ts';
 import { type Pins, stateOf } from '../../lake/table-state.ts';
+import type { StepContext } from '../../steps/context.ts';
+import { parserOf } from '../../steps/ingest/plan-ingest.ts';
+import { checksAreDue } from '../../steps/table-build/staleness.ts';
+import { stepContext } from '../../steps/table-build/step-context.ts';
 import type { Workspace } from '../../workspace.ts';
-import type { StepContext } from '../context.ts';
-import { parserOf } from '../ingest/plan-ingest.ts';
-import { checksAreDue } from '../table-build/staleness.ts';
-import { stepContext } from '../table-build/step-context.ts';
 
 /** Names what the project defines otherwise than the lake's releases, and the pipelines that have none. */
 export async function compareWithReleases(

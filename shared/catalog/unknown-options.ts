@@ -9,7 +9,7 @@ export function looksLikeFilter(key: string): boolean {
 }
 
 /** The keys that a schema with free keys does not know, each with the advice for a likely misspelling. */
-export function freeKeys(
+export function unknownOptions(
   written: object | null | undefined,
   shape: object,
 ): { key: string; advice: string }[] {

@@ -3,7 +3,7 @@ import type { TableDiff } from '../../reconciliation/table-diff.ts';
 import type { ColumnProfile } from './column-profile.ts';
 
 /** A difference that is seldom meant, and that a reviewer must not miss. */
-export type Damage =
+export type BreakingChange =
   | { kind: 'table-gone' }
   | { kind: 'column-gone' | 'column-null'; column: string }
   | { kind: 'rows-lost' | 'quarantine-grew' | 'history-left-behind'; rows: number };
@@ -18,7 +18,7 @@ interface Evidence {
   keepsHistory: boolean;
 }
 
-export function damageOf({ table, change, diff, was, is, keepsHistory }: Evidence): Damage[] {
+export function damageOf({ table, change, diff, was, is, keepsHistory }: Evidence): BreakingChange[] {
   const { before, after } = diff.rows;
   if (layerOf(table) === 'quarantine')
     return after > before ? [{ kind: 'quarantine-grew', rows: after - before }] : [];
@@ -33,10 +33,10 @@ export function damageOf({ table, change, diff, was, is, keepsHistory }: Evidenc
   );
   const lost = before - after;
   return [
-    ...diff.columns.removed.map((column): Damage => ({ kind: 'column-gone', column })),
+    ...diff.columns.removed.map((column): BreakingChange => ({ kind: 'column-gone', column })),
     ...emptied
       .filter(([column]) => column !== '_valid_to')
-      .map(([column]): Damage => ({ kind: 'column-null', column })),
+      .map(([column]): BreakingChange => ({ kind: 'column-null', column })),
     ...(lost > 0 ? [{ kind: 'rows-lost' as const, rows: lost }] : []),
   ];
 }

@@ -1,20 +1,20 @@
 import type { ColumnType } from '../../../base/columns.ts';
 import { text } from '../../../base/quote.ts';
 import { timeZone } from '../../../catalog/file-config.ts';
-import { FileRefusedError } from '../reading.ts';
-import type { Meaning } from './meanings.ts';
+import { FileRefusedError } from '../reader-types.ts';
 import { type Leaf, mapLeaves, type StoredType } from './stored-type.ts';
+import type { TypeHint } from './type-hints.ts';
 
 export interface StoredColumn {
   header: string;
   type: StoredType;
   /** By the number of the leaf. */
-  meanings: (Meaning | undefined)[];
+  meanings: (TypeHint | undefined)[];
   isInt96: boolean;
 }
 
 /** SQL for a column's one spelling as text, and the type that this text has if it needs no convention. */
-export function spell(cell: string, column: StoredColumn): { sql: string; type?: ColumnType } {
+export function toTextSql(cell: string, column: StoredColumn): { sql: string; type?: ColumnType } {
   const { type, meanings, isInt96 } = column;
   const converted = (value: string, leaf: Leaf): string | undefined => convert(value, leaf, column);
   if (type.kind !== 'leaf' || type.name === 'VARIANT')
@@ -90,7 +90,7 @@ function clock(timestamp: string, fraction: '%f' | '%n' = '%f'): string {
 }
 
 /** In the zone that the footer names, if any: midnight in Berlin must keep its day in a date field. */
-function instant(cell: string, meaning: Meaning | undefined): string {
+function instant(cell: string, meaning: TypeHint | undefined): string {
   const utc = `CAST(${cell} AS TIMESTAMP)`;
   const inUtc = `${clock(utc)} || 'Z'`;
   const zone = meaning?.kind === 'zone' ? meaning.zone : 'UTC';
