@@ -19,7 +19,13 @@ export const rowAccessSchema = z
   .describe('By view: which of its rows each signed-in user sees');
 
 export const sharesSchema = z
-  .record(plainName, z.strictObject({ views: oneOrMore, recipients: oneOrMore }))
+  .record(
+    plainName,
+    z.strictObject({
+      views: oneOrMore.describe('The views that the share offers'),
+      recipients: oneOrMore.describe('Who may read them, as millrace share issue names them'),
+    }),
+  )
   .default({})
   .describe('By share: the views that it offers over Delta Sharing, and to whom');
 

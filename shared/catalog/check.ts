@@ -4,7 +4,7 @@ import { scalarText } from './field.ts';
 
 const common = {
   name: z.string().optional().describe('Names the check in messages and in _reason'),
-  description: z.string().nullish(),
+  description: z.string().nullish().describe('For the catalog'),
   on_fail: z
     .enum(['warn', 'quarantine', 'fail'])
     .optional()
@@ -23,38 +23,53 @@ const hasBound = ({ min, max }: { min?: unknown; max?: unknown }): boolean =>
   min !== undefined || max !== undefined;
 
 export const checkSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('not_null'), field: oneOrMore, condition: unusedCondition, ...common }),
-  z.strictObject({ type: z.literal('unique'), field: oneOrMore, condition: unusedCondition, ...common }),
+  z.strictObject({
+    type: z.literal('not_null').describe('What is checked'),
+    field: oneOrMore.describe('One column or several'),
+    condition: unusedCondition,
+    ...common,
+  }),
+  z.strictObject({
+    type: z.literal('unique'),
+    field: oneOrMore.describe('One column, or a combination'),
+    condition: unusedCondition,
+    ...common,
+  }),
   z.strictObject({
     type: z.literal('accepted_values'),
-    field: oneOrMore,
-    values: z.array(scalarText).min(1),
+    field: oneOrMore.describe('One column or several'),
+    values: z.array(scalarText).min(1).describe('The values that pass'),
     ...common,
   }),
   z
     .strictObject({
       type: z.literal('range'),
-      field: oneOrMore,
-      min: scalarText.optional(),
-      max: scalarText.optional(),
+      field: oneOrMore.describe('One column or several'),
+      min: scalarText.optional().describe('The least value that passes'),
+      max: scalarText.optional().describe('The greatest value that passes'),
       ...common,
     })
     .refine(hasBound, 'needs min or max'),
   z.strictObject({
     type: z.literal('references'),
-    field: z.string(),
+    field: z.string().describe('The column to look up'),
     table: z.string().toLowerCase().describe('Such as silver.products'),
     column: z.string().optional().describe("Default: the field's name"),
     ...common,
   }),
   z.strictObject({
     type: z.literal('custom'),
-    condition: z.string(),
+    condition: z.string().describe('SQL that must not be false'),
     field: z.string().nullish().describe('Not used'),
     ...common,
   }),
   z
-    .strictObject({ type: z.literal('row_count'), min: count.optional(), max: count.optional(), ...common })
+    .strictObject({
+      type: z.literal('row_count'),
+      min: count.optional().describe('The fewest rows'),
+      max: count.optional().describe('The most rows'),
+      ...common,
+    })
     .refine(hasBound, 'needs min or max'),
   z.strictObject({
     type: z.literal('quarantine_rate'),
@@ -73,7 +88,7 @@ export const checkSchema = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('freshness'),
     field: z.string().describe('A date or timestamp column, or SQL that gives one'),
-    max_lag_days: count.default(7),
+    max_lag_days: count.default(7).describe('How far the newest date may lie before the as-of date'),
     ...common,
   }),
 ]);

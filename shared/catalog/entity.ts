@@ -13,36 +13,40 @@ const inWords = {
 } as const;
 
 const relationSchema = z.strictObject({
-  to: z.string().optional(),
-  type: cardinality.optional(),
+  to: z.string().optional().describe('The related entity'),
+  type: cardinality.optional().describe('How many of each side'),
   to_entity: z.string().optional().describe('Another spelling of `to`'),
   relation_type: z
     .enum(Object.keys(inWords) as (keyof typeof inWords)[])
     .optional()
     .describe('Another spelling of `type`'),
   foreign_key: z.string().nullish().describe('For many:1 a field of this entity; otherwise of the target'),
-  description: z.string().nullish(),
+  description: z.string().nullish().describe('For the catalog'),
 });
 
 export const entitySchema = z.strictObject({
-  name: z.string().regex(/^[a-z][a-z0-9_]*$/, 'expected a name in snake case'),
-  primary_key: z.string(),
-  description: z.string().default(''),
-  version: scalarText.optional(),
-  is_leaf: z.boolean().default(false),
+  name: z
+    .string()
+    .regex(/^[a-z][a-z0-9_]*$/, 'expected a name in snake case')
+    .describe('In snake case, and unique in the project'),
+  primary_key: z.string().describe('The field that identifies one'),
+  description: z.string().default('').describe('For the catalog'),
+  version: scalarText.optional().describe('For the catalog'),
+  is_leaf: z.boolean().default(false).describe('For the catalog'),
   fields: z
     .array(
       z.strictObject({
-        name: z.string(),
-        type: z.string(),
-        required: z.boolean().default(false),
-        description: z.string().nullish(),
-        default: scalarText.nullish(),
+        name: z.string().describe("The attribute's name"),
+        type: z.string().describe('Any text'),
+        required: z.boolean().default(false).describe('For the catalog'),
+        description: z.string().nullish().describe('For the catalog'),
+        default: scalarText.nullish().describe('For the catalog'),
       }),
     )
-    .default([]),
-  relations: z.array(relationSchema).nullish(),
-  metadata: z.record(z.string(), z.unknown()).default({}),
+    .default([])
+    .describe('Its attributes'),
+  relations: z.array(relationSchema).nullish().describe('Its links to other entities'),
+  metadata: z.record(z.string(), z.unknown()).default({}).describe('Any keys'),
 });
 
 export interface EntityRelation {

@@ -21,7 +21,13 @@ export const payloadSchema = z.strictObject({
     )
     .describe('The fields of all types of payload, each once'),
   types: z
-    .record(z.string(), z.strictObject({ required: fieldNames, optional: fieldNames }))
+    .record(
+      z.string(),
+      z.strictObject({
+        required: fieldNames.describe('The fields that this type must have'),
+        optional: fieldNames.describe('The fields that it may have'),
+      }),
+    )
     .refine((types) => Object.keys(types).length > 0, 'needs at least one type')
     .describe('The fields of each type. An event of any other type is quarantined'),
 });

@@ -18,7 +18,9 @@ const typeNames: Record<string, ColumnType> = {
 
 export const columnType = z
   .string()
-  .describe('string, integer, long, double, decimal(p,s), boolean, date or timestamp')
+  .describe(
+    'string, integer, long, double (float), decimal(p,s), boolean, date or timestamp (datetime; UTC microseconds)',
+  )
   .transform((written, context): ColumnType => {
     const spelling = written.toLowerCase().replaceAll(' ', '');
     if (Object.hasOwn(typeNames, spelling)) return typeNames[spelling] as ColumnType;
@@ -43,13 +45,18 @@ export const columnName = z
   );
 
 export const fieldSchema = z.strictObject({
-  name: columnName.refine((name) => !isReservedColumn(name), {
-    error: ({ input }) =>
-      `${input} is one of Millrace's own columns. Give the field another name, and write aliases: [${input}]`,
-  }),
+  name: columnName
+    .refine((name) => !isReservedColumn(name), {
+      error: ({ input }) =>
+        `${input} is one of Millrace's own columns. Give the field another name, and write aliases: [${input}]`,
+    })
+    .describe('Matches a header, ignoring case, spaces and punctuation'),
   type: columnType,
-  description: z.string().nullish(),
-  required: z.boolean().default(false).describe('A row with no value here is quarantined'),
+  description: z.string().nullish().describe("The column's comment"),
+  required: z
+    .boolean()
+    .default(false)
+    .describe('A file without the column is refused, and a row without a value is quarantined'),
   may_be_missing: z.boolean().optional().describe('A file with no column for this field gives no warning'),
   default: scalarText.nullish().describe('Stands in for a null, written plainly: 0, 1.5, true, 2025-01-31'),
   aliases: z.array(scalarText).default([]).describe('Other headers that mean this field'),

@@ -11,40 +11,50 @@ import { looksLikeFilter, unknownOptions } from './unknown-options.ts';
 import { type Locate, parseDefinition, type YamlFile } from './yaml-file.ts';
 
 const loadParamsSchema = z.object({
-  columns: z.array(z.string()).min(1).optional(),
+  columns: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe('Only these. Default: all but _file, _line and _delivery'),
   filter: z.string().optional().describe('A SQL condition'),
   version: z.number().int().nonnegative().optional().describe("A version of the source's Delta table"),
 });
 
 const inputSourceSchema = z.strictObject({
-  name: z.string(),
-  version: scalarText.nullish(),
-  load_params: loadParamsSchema.loose().nullish(),
+  name: z.string().describe("The source's name"),
+  version: scalarText.nullish().describe('May be left out where there is only one'),
+  load_params: loadParamsSchema.loose().nullish().describe('What is read of it. Any other key only warns'),
 });
 
 export const jobSchema = z.strictObject({
-  job_name: scalarText.nullish(),
+  job_name: scalarText.nullish().describe('For the catalog'),
   renamed_from: renamedFromSchema(
     z.string().regex(/^([a-z]+\.)?[A-Za-z0-9][\w-]*$/),
     'Its earlier name, or layer.name. Its accumulated rows, shares and access rules follow',
   ),
-  description: z.string().nullish(),
-  tags: z.record(z.string(), scalarText).default({}),
-  input_source: inputSourceSchema.optional(),
+  description: z.string().nullish().describe("The table's comment"),
+  tags: z.record(z.string(), scalarText).default({}).describe('Stored with a feature table'),
+  input_source: inputSourceSchema.optional().describe('A source as the input, in place of SQL'),
   sql: z.string().optional().describe('Default: the .sql file of the same name'),
   columns: z
     .array(jobColumnSchema)
     .nullish()
     .describe('What is known about some or all columns of the result'),
   feature_transformers: z
-    .array(z.strictObject({ name: z.string(), params: z.record(z.string(), z.unknown()).nullish() }))
-    .nullish(),
+    .array(
+      z.strictObject({
+        name: z.string().describe("The transformer's name"),
+        params: z.record(z.string(), z.unknown()).nullish().describe("The transformer's parameters"),
+      }),
+    )
+    .nullish()
+    .describe('A chain of transformers, each applied to the result of the last'),
   quality_checks: z.array(checkSchema).nullish(),
   incremental: z
     .record(z.string(), oneOrMore)
     .default({})
     .describe('For each input table, SQL that gives the partition which one of its rows affects'),
-  output_sink: sinkSchema.nullish(),
+  output_sink: sinkSchema.nullish().describe('How and where the result is written'),
 });
 
 /** SQL that a user wrote, and where its first line stands. */

@@ -38,10 +38,13 @@ export const operationsKeys = {
     .default(4)
     .describe('How often a function tries a step again after a fault. An outage uses up none'),
   timeout_minutes: z.number().positive().max(10_080).default(25).describe('The time limit of each step'),
-  alerts: alerts.prefault({}),
-  retention: retention.prefault({}),
+  alerts: alerts.prefault({}).describe('Where alerts go'),
+  retention: retention.prefault({}).describe('How long raw files and releases are kept'),
   power_bi: z
-    .strictObject({ workspace: z.guid(), dataset: z.guid() })
+    .strictObject({
+      workspace: z.guid().describe("The Power BI workspace's id"),
+      dataset: z.guid().describe("The semantic model's id"),
+    })
     .optional()
     .describe('The semantic model to refresh after each release'),
 };

@@ -11,10 +11,10 @@ const notLookback = 'expected a time such as "6 hours", or a whole number';
 
 /** The keys of `config` that say how a table in another system is reached. */
 export const remoteConfigShape = {
-  catalog: z.string().nullish(),
-  schema: z.string().nullish(),
-  table: z.string().nullish(),
-  query: z.string().nullish(),
+  catalog: z.string().nullish().describe("databricks: the table's catalog"),
+  schema: z.string().nullish().describe("databricks: the table's schema"),
+  table: z.string().nullish().describe("The table's name in the other system"),
+  query: z.string().nullish().describe('databricks, postgres: one SELECT, in place of table'),
   parameters: z
     .record(z.string().regex(/^[A-Za-z_]\w*$/), z.union([z.string(), z.number(), z.boolean(), z.null()]))
     .nullish()

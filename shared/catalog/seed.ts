@@ -10,7 +10,7 @@ import { parseDefinition, type YamlFile } from './yaml-file.ts';
 
 /** The optional YAML file beside a seed. */
 export const seedSchema = z.strictObject({
-  description: z.string().nullish(),
+  description: z.string().nullish().describe("The table's comment"),
   fields: z.array(fieldSchema).nullish().describe('Default: drafted from the file, as by init --from'),
   config: fileConfigSchema.optional().describe("How the file is read, as a source's config says"),
   quality_checks: z.array(checkSchema).nullish(),

@@ -9,18 +9,23 @@ const oneLine = z
 
 const measure = z.strictObject({
   view: z.string().describe('The view that the measure is listed under'),
-  dax: z.string().trim().min(1),
+  dax: z.string().trim().min(1).describe('Its formula'),
   format: oneLine.optional().describe('A Power BI format string, such as 0.0%'),
-  description: z.string().trim().optional(),
+  description: z.string().trim().optional().describe('Shown in Power BI'),
 });
 
 const column = z.string().regex(/^[^.]+\..+$/, 'expected view.column');
 
 export const semanticModelSchema = z
   .strictObject({
-    measures: z.record(oneLine, measure).default({}),
+    measures: z.record(oneLine, measure).default({}).describe('DAX measures, by name'),
     relationships: z
-      .array(z.strictObject({ many: column, one: column }))
+      .array(
+        z.strictObject({
+          many: column.describe('A column, as view.column'),
+          one: column.describe('The unique column that it refers to'),
+        }),
+      )
       .default([])
       .describe('A filter on the view of `one` also filters the view of `many`'),
     role: oneLine.default('Reader').describe('The role that applies row_access'),

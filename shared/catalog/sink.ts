@@ -8,16 +8,17 @@ import type { Locate } from './yaml-file.ts';
 const flag = z.union([z.boolean(), z.stringbool()], { error: 'expected true or false' });
 
 const configSchema = z.object({
-  mode: z.enum(['overwrite', 'append', 'merge']).nullish(),
+  mode: z.enum(['overwrite', 'append', 'merge']).nullish().describe('Default: overwrite'),
   key: oneOrMore.optional().describe('For merge'),
-  partition_by: oneOrMore.nullish(),
+  partition_by: oneOrMore.nullish().describe('Columns to partition by: neither doubles nor timestamps'),
   path: z.string().min(1).nullish().describe("A folder, from the project's, or a URL in Blob Storage"),
   options: z
     .looseObject({
       mergeSchema: flag.optional().describe('Whether append and merge may add columns to a Delta table'),
       overwriteSchema: flag.optional().describe("Whether overwrite may change a Delta table's columns"),
     })
-    .nullish(),
+    .nullish()
+    .describe("Delta's write options. Any other only warns"),
   num_rows: z.number().int().positive().optional().describe('For display. Default: 20'),
   truncate: z.boolean().optional().describe('For display: shortens long cells'),
 });
@@ -33,8 +34,9 @@ export const sinkSchema = z.strictObject({
       'overwrite_parquet',
       'append_parquet',
     ])
-    .optional(),
-  config: configSchema.loose().nullish(),
+    .optional()
+    .describe('Default: delta_table in a pipeline, display by itself'),
+  config: configSchema.loose().nullish().describe('Any other key only warns'),
 });
 
 type Config = z.output<typeof configSchema>;

@@ -8,10 +8,10 @@ import { renamedFromSchema } from './renamed-from.ts';
 import { plainName } from './table-name.ts';
 
 const authorship = {
-  created_at: scalarText.nullish(),
-  created_by: scalarText.nullish(),
-  updated_at: scalarText.nullish(),
-  updated_by: scalarText.nullish(),
+  created_at: scalarText.nullish().describe('For the catalog'),
+  created_by: scalarText.nullish().describe('For the catalog'),
+  updated_at: scalarText.nullish().describe('For the catalog'),
+  updated_by: scalarText.nullish().describe('For the catalog'),
 };
 
 const checks = z.array(checkSchema).nullish();
@@ -32,16 +32,19 @@ export const commonConfig = fileConfigSchema.extend({
 
 /** A source as it is written, less the keys of its type's own. */
 export const sourceSchema = z.strictObject({
-  name: plainName,
+  name: plainName.describe('Names landing/<name>/, bronze.<name> and quarantine.<name>'),
   renamed_from: renamedFromSchema(
     plainName,
     'Its earlier name, whose deliveries and landing folder it takes over. false: it is a new source',
   ),
-  version: scalarText,
+  version: scalarText.describe('Any text. Versions of a source share its files'),
   type: z.string(),
-  entity: z.string().nullish(),
-  description: z.string().nullish(),
-  location: z.string().nullish(),
+  entity: z.string().nullish().describe('The entity that its rows describe'),
+  description: z.string().nullish().describe('For the catalog'),
+  location: z
+    .string()
+    .nullish()
+    .describe("A remote table's folder, URL or name; for a standalone job, a file"),
   optional: z
     .boolean()
     .default(false)
@@ -51,8 +54,12 @@ export const sourceSchema = z.strictObject({
       (config) => config ?? {},
       fileConfigSchema.extend({ ...remoteConfigShape, quality_checks: checks }),
     )
-    .prefault({}),
-  fields: z.array(fieldSchema).nullish(),
+    .prefault({})
+    .describe('How files are read, or another system is reached'),
+  fields: z
+    .array(fieldSchema)
+    .nullish()
+    .describe("Silver's columns. With none, every column that arrives is kept"),
   payload: payloadSchema.optional().describe('For events: the fields of each type of payload'),
   quality_checks: checks,
   silver: z
@@ -62,7 +69,7 @@ export const sourceSchema = z.strictObject({
         .enum(['append', 'upsert', 'snapshot', 'scd2'])
         .optional()
         .describe('Default: upsert with a key, else append'),
-      key: oneOrMore.optional(),
+      key: oneOrMore.optional().describe('The fields that identify a row. They are always required'),
       sequence_by: z
         .string()
         .optional()
@@ -73,7 +80,11 @@ export const sourceSchema = z.strictObject({
         .optional()
         .describe('For upsert: a SQL condition. A winning row that meets it deletes its key'),
     })
-    .default({}),
-  metadata: z.strictObject({ ...authorship, tags: z.array(scalarText).nullish() }).nullish(),
+    .default({})
+    .describe('How rows are worked into the silver table'),
+  metadata: z
+    .strictObject({ ...authorship, tags: z.array(scalarText).nullish().describe('For the catalog') })
+    .nullish()
+    .describe('For the catalog'),
   ...authorship,
 });

@@ -9,7 +9,7 @@ const rowsByTable = z.record(z.string(), z.array(z.record(z.string(), scalarText
 
 export const unitTestSchema = z.strictObject({
   name: z.string().optional().describe("Default: the file's name"),
-  description: z.string().nullish(),
+  description: z.string().nullish().describe('For readers'),
   as_of: z.iso.date({ error: 'expected a date as YYYY-MM-DD' }).optional().describe('Default: today'),
   given: rowsByTable.default({}).describe('Rows by table, or by source for a file that is delivered'),
   expect: rowsByTable
