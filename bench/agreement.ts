@@ -14,7 +14,7 @@ export async function checkAgreement(lake: string, baseline: Baseline, dir: stri
     (await connection.runAndReadAll(sql)).getRowsJson();
   try {
     if (baseline === 'dbt') await connection.run(`ATTACH '${join(dir, 'lake.duckdb')}' AS dbt (READ_ONLY)`);
-    for (const { name } of gold) {
+    for (const { name } of gold.filter(({ isEmpty }) => !isEmpty)) {
       const ours = `read_parquet('${lake}/tables/gold/${name}/**/*.parquet', hive_partitioning = false)`;
       const theirs = baseline === 'dbt' ? `dbt.gold_${name}` : `'${dir}/gold_${name}/**/*.parquet'`;
       const columns = (await rows(`DESCRIBE FROM ${ours}`)).map(([column]) => column).join(', ');

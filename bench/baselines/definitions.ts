@@ -38,6 +38,8 @@ interface Gold {
   sql: string;
   quality_checks: Check[];
   partitionBy?: string;
+  /** The generated sales have no currency, so their table of rates has no rows, and no files. */
+  isEmpty: boolean;
 }
 
 export const read = (path: string): string => readFileSync(inRepo(`pipelines/inventory/${path}`), 'utf8');
@@ -89,5 +91,11 @@ export const gold: Gold[] = [
 ].map((name) => {
   const { quality_checks = [], output_sink } = parse(read(`gold/${name}.yaml`));
   const sql = expandedQuery(`gold.${name}`);
-  return { name, sql, quality_checks, partitionBy: output_sink?.config.partition_by };
+  return {
+    name,
+    sql,
+    quality_checks,
+    partitionBy: output_sink?.config.partition_by,
+    isEmpty: name === 'sales_rates_by_day',
+  };
 });

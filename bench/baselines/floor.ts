@@ -30,7 +30,9 @@ export function floor(input: string, dir: string): Promise<Run> {
         latestSql(source, `(${typedSql(source, 'CAST')}) ${KEPT[source.name] ?? ''}`),
       ),
     ]),
-    ...gold.map(({ name, sql, partitionBy }) => written(`gold_${name}`, sql, partitionBy)),
+    ...gold.map(({ name, sql, partitionBy, isEmpty }) =>
+      isEmpty ? `CREATE TABLE gold_${name} AS ${sql};` : written(`gold_${name}`, sql, partitionBy),
+    ),
   ];
   writeFileSync(join(dir, 'floor.sql'), script.join('\n'));
   return measure(process.execPath, [inRepo('bench/baselines/run-sql.js'), 'floor.sql'], { cwd: dir });

@@ -186,3 +186,14 @@ test('too few rows choose no threshold, and a threshold cannot be taken from a m
   project.write({ 'models/m.yaml': train() });
   await expect(project.run()).rejects.toThrow('chooses no threshold');
 });
+
+test('a model without splits has the fingerprint that the first release gave it, so an upgrade adds no version', async () => {
+  const project = new TestProject({
+    'sources/t.yaml': source('t', 'id:integer x:double k:string y:integer'),
+    'models/m.yaml': train(),
+  });
+  const { pipelines } = await project.use((workspace) => workspace.graph());
+  expect(pipelines[0].nodes.find(({ table }) => table === 'models.m').rows.fingerprint).toBe(
+    '53d19bba8d85fbf44432',
+  );
+});
