@@ -10,7 +10,7 @@ import { addRunningCommands } from './program/running.ts';
 
 const onBranches = ['drop', 'run', 'query', 'status', 'trace', 'dev'];
 
-/** Every command with its flags. `onExit` is told the exit code of the one that ran. */
+/** Every command with its flags. `onExit` receives the exit code of the one that ran. */
 export function createProgram(onExit: (code: number) => void): Command {
   const program = new Command('millrace')
     .description('Turns dropped files into checked Delta tables, features and views.')

@@ -33,7 +33,7 @@ export function writeBundle(project: string): { files: number; bytes: number } {
   });
 }
 
-/** Only what is named goes in, since a project's folder also holds data. */
+/** Only the listed paths are bundled, since a project's folder also holds data. */
 function appPaths(project: string): string[] {
   const { main, files = [] } = readManifest(project) ?? {};
   if (!main) throw new UsageError(`${project} is no function app: it needs a package.json with "main".`);

@@ -8,7 +8,7 @@ import { sourceNameOf, UNNAMED_SOURCE } from '../../shared/quality/drafting/name
 export interface SampleGroup {
   source: string;
   files: string[];
-  /** They were only found in a folder, so one that is no table is passed over. */
+  /** They were only found in a folder, so one that is no table is skipped. */
   isFound: boolean;
 }
 

@@ -97,7 +97,7 @@ type WrittenCheck = z.output<typeof checkSchema>;
 
 export type Check = WrittenCheck & { on_fail: 'warn' | 'quarantine' | 'fail'; place: Place };
 
-/** A row check judges each row by itself; the others judge the table. */
+/** A row check tests each row by itself; the others test the whole table. */
 export function isRowCheck({ type }: WrittenCheck): boolean {
   return !['unique', 'row_count', 'quarantine_rate', 'freshness'].includes(type);
 }

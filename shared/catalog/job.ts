@@ -57,7 +57,7 @@ export const jobSchema = z.strictObject({
   output_sink: sinkSchema.nullish().describe('How and where the result is written'),
 });
 
-/** SQL that a user wrote, and where its first line stands. */
+/** SQL that a user wrote, and the position of its first line. */
 export interface SqlText extends Place {
   sql: string;
 }

@@ -31,7 +31,7 @@ export interface Project {
 export interface Pipeline {
   name: string;
   settings: PipelineSettings;
-  /** Where a key of pipeline.yaml stands. */
+  /** The file and line of a key in pipeline.yaml. */
   locate: Locate;
   feeds: Feed[];
   entities: Entity[];

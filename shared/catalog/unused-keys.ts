@@ -3,7 +3,7 @@ import type { Job } from './job.ts';
 import { allFeeds, type Project } from './project.ts';
 import { isRemote } from './remote-config.ts';
 
-/** Keys that are allowed where they stand, but do nothing there. */
+/** Keys that are valid in their definition, but have no effect. */
 export function unusedKeys(project: Project, standaloneJobs: Job[] = []): Problem[] {
   const jobs = [
     ...project.pipelines.flatMap((pipeline) => pipeline.jobs.map(({ job }) => job)),

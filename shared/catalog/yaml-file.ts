@@ -5,7 +5,7 @@ import { suggest } from '../base/suggest.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
-/** Where a key of a definition stands; if it is absent, where the nearest key above it does. */
+/** The file and line of a definition's key, or of its nearest parent if it is absent. */
 export type Locate = (...path: KeyPath) => Place;
 
 /** A YAML file that knows the line of each of its keys. */

@@ -45,7 +45,7 @@ export async function bindSource(
   }
   const ownBronze = rows.scope.mentions.get(owner.feed.bronze);
   if (ownBronze) {
-    // Each row is judged once, when it arrives, and a later file could change the verdict on an earlier one.
+    // Each row is checked once, when it arrives, and a later file could change the result on an earlier one.
     reject(
       ownBronze,
       `a check that quarantines cannot read its own source's ${owner.feed.bronze}. Give it on_fail: fail or warn, or use silver.key to keep one row for each key.`,

@@ -34,7 +34,7 @@ export async function bindChecks(
       (check.type === 'range' && fields.every(({ type }) => isNumeric(type)));
     if (isCertain) continue;
     // A row of nulls makes the engine work out the constants too.
-    // WHERE admits no window function, whose verdict on a row would depend on which others came with it.
+    // WHERE admits no window function, whose result would depend on which rows arrived together.
     const sql = `SELECT 1 FROM (${literalRows(columns, [[]])}) AS ${ROW_ALIAS} WHERE CAST(${measure} AS STRING) <> ''`;
     await scope.admit(`SELECT ${measure}`, check.place);
     if (check.type === 'references') {

@@ -31,7 +31,7 @@ export interface BindContext extends BindTools {
 }
 
 interface EmptyScope extends Binder {
-  /** Where an input's columns are unknown, only a run can judge the SQL; `written` then goes into the fingerprint. */
+  /** Where an input's columns are unknown, only a run can check the SQL; `written` then goes into the fingerprint. */
   tolerantly<T>(work: () => Promise<T>, written?: unknown): Promise<T | undefined>;
 }
 

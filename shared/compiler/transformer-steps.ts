@@ -7,7 +7,7 @@ import type { Transformer } from '../transformers/transformer.ts';
 export interface TransformerStep {
   transformer: Transformer;
   params: unknown;
-  /** Where its name and its parameters stand. */
+  /** The positions of its name and its parameters. */
   place: Place;
   definition: YamlFile;
 }

@@ -31,7 +31,7 @@ export async function lastCommittedBefore(
   while (low < high) {
     const middle = (low + high) >> 1;
     const actions = await log.readEntry(versions[middle] as number);
-    // An entry that has just gone was cleaned up, for being old.
+    // An entry that is missing since the listing was removed by log cleanup.
     const time = actions ? actions.find((each) => each.commitInfo)?.commitInfo?.timestamp : -Infinity;
     if (typeof time === 'number' && time < instant) low = middle + 1;
     else high = middle;

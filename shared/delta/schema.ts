@@ -62,7 +62,7 @@ export function checkSchema(columns: readonly Column[], partitionBy: readonly st
   if (columns.length === partitionBy.length) refuse('it needs a column that it is not partitioned by');
 }
 
-/** The table's columns, then the new ones. Where both have a column, the new spelling and type stand. */
+/** The table's columns, then the new ones. Where both have a column, the new spelling and type win. */
 export function grownSchema(current: readonly Column[], incoming: readonly Column[]): Column[] {
   return [
     ...current.map((column) => findColumn(incoming, column.name) ?? column),

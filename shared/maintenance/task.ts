@@ -13,7 +13,7 @@ export interface MaintenanceTask {
   execute(): Promise<boolean>;
 }
 
-/** Deletes files, each only while it has the ETag that it was judged by. No files give no task. */
+/** Deletes files, each only while it has the ETag that it was checked by. No files give no task. */
 export function deletion(
   lake: Lake,
   subject: string,

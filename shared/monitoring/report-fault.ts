@@ -12,7 +12,7 @@ import { sendQueued } from './outbox/send-queued.ts';
 export interface Fault {
   kind: 'failure' | 'timeout';
   message: string;
-  /** Tells it from other faults. A storage fault has none, since its wording varies with the request that met it. */
+  /** Deduplicates its alerts. A storage fault has none, since its message varies by request. */
   identity?: string;
 }
 

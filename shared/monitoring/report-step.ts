@@ -10,7 +10,7 @@ import { audit } from './audit.ts';
 import { queueRefresh } from './outbox/power-bi.ts';
 import { sendQueued } from './outbox/send-queued.ts';
 
-/** Tells the audit, the webhooks and Power BI what a step did. What could not be told joins the outcomes' warnings. */
+/** Reports a step to the audit, the webhooks and Power BI. A failure to report becomes a warning. */
 export async function reportStep(
   workspace: Workspace,
   pipeline: Pipeline,

@@ -12,7 +12,7 @@ export function startBackoff(lake: Lake, { id, pipeline }: Run, message: string)
   return recordFailure(lake, subjectOf(pipeline), { attempt: id, runId: id, message });
 }
 
-/** Only the timer heeds this. A new file or a person starts a run at any time. */
+/** Only the timer respects the backoff. A new file or a person starts a run at any time. */
 export async function isBackingOff(lake: Lake, pipeline: string): Promise<boolean> {
   const failure = await readFailure(lake, subjectOf(pipeline));
   return failure !== undefined && lake.clock().getTime() - Date.parse(failure.failedAt) < BACKOFF_MS;

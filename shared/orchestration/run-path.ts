@@ -1,6 +1,6 @@
 export const RUNS = 'control/runs/';
 
-/** Where one of a run's records lies. */
+/** The path of one of a run's records. */
 export function runPath(id: string, file: string): string {
   return `${RUNS}${id}/${file}`;
 }

@@ -26,7 +26,7 @@ export function readStep(lake: Lake, id: string, step: Step): Promise<StepRecord
   return readRecord(lake.store, runPath(id, `${step}.json`), stepRecordSchema);
 }
 
-/** Where a repeated signal ran a step twice, the first record stands. Gives the one that does. */
+/** Where a repeated signal ran a step twice, the first record wins, and is returned. */
 export async function recordStep(lake: Lake, step: Step, record: StepRecord): Promise<StepRecord> {
   const isFirst = await lake.store.create(runPath(record.run.id, `${step}.json`), encodeJson(record));
   return isFirst ? record : ((await readStep(lake, record.run.id, step)) ?? record);

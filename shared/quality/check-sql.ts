@@ -5,7 +5,7 @@ import { reject, rejectUnknown } from '../catalog/problems.ts';
 import { isReservedColumn } from '../catalog/reserved-columns.ts';
 import { tableSql } from '../catalog/table-name.ts';
 
-/** The name of the rows being judged, which a condition's subquery may use: `rates.currency = this.currency`. */
+/** The name of the rows being checked, which a condition's subquery may use: `rates.currency = this.currency`. */
 export const ROW_ALIAS = 'this';
 
 /** What a check demands, in words. */

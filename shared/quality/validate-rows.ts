@@ -144,7 +144,7 @@ function typedSql(
 }
 
 interface RejectReason {
-  /** SQL that is cheap, since it stands twice. */
+  /** SQL that must be cheap, since it is evaluated twice. */
   when: string;
   reason: string;
 }

@@ -17,7 +17,7 @@ export interface ActiveFailure {
   hasChanged: boolean;
 }
 
-/** What stands between a pipeline and its next release. */
+/** What blocks a pipeline's next release. */
 export interface PipelineHealth {
   failing: ActiveFailure[];
   /** What it waits for: a first delivery, another pipeline's release, the end of a rollback. */
@@ -32,7 +32,7 @@ export async function pipelineHealth(
   pipeline: Pipeline,
   arriving: string[],
 ): Promise<PipelineHealth> {
-  // Planned as the timer would, a run tells a failure that stands from one that is worth another try.
+  // Plan as the timer does, which distinguishes a failure that would repeat from one worth retrying.
   const run = newRun(pipeline, 'timer', {}, workspace.lake.clock);
   for (const table of arriving) run.stopped[table] = 'planned';
   const outcomes: Outcome[] = [];

@@ -9,7 +9,7 @@ import type { Workspace } from '../workspace.ts';
 import { type PipelineHealth, pipelineHealth } from './pipeline-health.ts';
 import { type SourceAccount, sourceAccount } from './source-account.ts';
 
-/** How a project stands. It is plain data: `millrace status --json` prints it as it is. */
+/** A project's status. It is plain data: `millrace status --json` prints it as it is. */
 export interface Status {
   pipelines: PipelineStatus[];
   /** Paths in landing that lie under no source. */

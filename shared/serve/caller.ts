@@ -25,7 +25,7 @@ const flag = z.stringbool().default(false);
 /** Neither is set by hand: Azure sets the first, and the local host the second. */
 const hostSettings = z.object({ WEBSITE_AUTH_ENABLED: flag, MILLRACE_LOCAL_HOST: flag });
 
-/** What stands in front of the functions: the local host, Azure's sign-in, or the host's check of a key. */
+/** How callers are authenticated: the local host, Azure's sign-in, or the host's check of a key. */
 export function authModeOf(env: Environment): 'local' | 'sign-in' | 'key' {
   const { WEBSITE_AUTH_ENABLED, MILLRACE_LOCAL_HOST } = readSettings(hostSettings, env);
   if (MILLRACE_LOCAL_HOST) return 'local';

@@ -23,7 +23,7 @@ export class Reader {
   readonly owners: Map<string, TableOwner>;
   private readonly releases = new Map<string, Promise<Release | undefined>>();
 
-  /** With `through`, every table is read as that release pins it. Without, views are, and the rest as they stand. */
+  /** With `through`, every table is read as that release pins it. Without, views are, and the rest at their latest version. */
   constructor(
     readonly workspace: Workspace,
     private readonly through?: number | 'current',

@@ -55,7 +55,7 @@ export async function resolveForViewer(
 }
 
 /**
- * The tables that stored rows came from, as far as they may lead to a view. `validate` judges today's SQL,
+ * The tables that stored rows came from, as far as they may lead to a view. `validate` checks today's SQL,
  * but a release may be older than a rule, and a project may be deployed without being validated.
  */
 async function upstreamOf(reader: Reader, start: string, release: Release | undefined): Promise<Set<string>> {

@@ -7,7 +7,7 @@ import type { TableContents } from '../lake/table-state.ts';
 import { type Destination, evolvedColumns, requireSameColumns } from './destination.ts';
 import { mergeRows } from './merge.ts';
 
-/** Writes a job's result in its sink's mode, and gives the table as it would then stand. Commits nothing. */
+/** Writes a job's result in its sink's mode, and gives the table as it would be after the commit. Commits nothing. */
 export async function writeResult(
   engine: Engine,
   query: Query,

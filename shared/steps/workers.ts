@@ -4,7 +4,7 @@ import type { Workspace } from '../workspace.ts';
 /** A step's work on one source or table. */
 export interface Task {
   name: string;
-  /** The tasks that must end first. Each stands earlier in the list; any other name is passed over. */
+  /** The tasks that must end first. Each is earlier in the list; any other name is ignored. */
   after: string[];
   work(worker: Workspace): AsyncIterable<TableOutcome>;
 }

@@ -6,7 +6,7 @@ let last = 0;
  */
 export function nextWriteTime(): number {
   const wall = Date.now();
-  // The fine clock stands still while a laptop sleeps.
+  // The monotonic clock stops while a laptop sleeps.
   const fine = performance.timeOrigin + performance.now();
   last = Math.max(last + 1, Math.floor((Math.abs(fine - wall) < 2 ? fine : wall) * 1000));
   return last;

@@ -6,7 +6,7 @@ import { isRemote } from '../../catalog/remote-config.ts';
 import { findSource, type Source } from '../../catalog/source.ts';
 import type { StandaloneCatalog } from '../../catalog/standalone-catalog.ts';
 
-/** The table that stands for a standalone job's `input_source`, and the source if it is to be read where it lies. */
+/** The table that stands for a standalone job's `input_source`, and the source if it is to be read in place. */
 export function inputOf(
   job: Job,
   catalog: StandaloneCatalog,

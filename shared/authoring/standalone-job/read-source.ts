@@ -22,7 +22,7 @@ import { cleanOnce } from '../../steps/clean/clean-once.ts';
 import { readDelivery } from '../../steps/ingest/read-delivery.ts';
 import { enforceChecks, type StandaloneContext } from './context.ts';
 
-/** Reads a source where it lies, and gives the rows that a pipeline's silver table would hold, with every column. */
+/** Reads a source in place, without landing it, and gives the rows that a pipeline's silver table would hold, with every column. */
 export async function readSource(
   context: StandaloneContext,
   scope: QueryScope,

@@ -21,7 +21,7 @@ import { withCompiledJob } from './run-job.ts';
 
 const ANY_DATE = '2000-01-01';
 
-/** A query reads a source that declares no fields, so only a run can judge it. */
+/** A query reads a source that declares no fields, so only a run can check it. */
 class UnknownColumns extends Error {}
 
 type WithScratch = (work: (scratch: Workspace) => Promise<void>) => Promise<void>;

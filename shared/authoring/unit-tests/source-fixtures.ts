@@ -29,7 +29,7 @@ export function bronzeFixture(
   return engine.stage({ sql: literalRows(bronzeColumns(fields.map(({ name }) => name)), cells) });
 }
 
-/** Types and judges one delivery as the clean step does. The scope holds the tables that its checks read. */
+/** Types and validates one delivery as the clean step does. The scope holds the tables that its checks read. */
 export async function silverFixture(
   engine: Engine,
   scope: QueryScope,

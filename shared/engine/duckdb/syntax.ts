@@ -19,7 +19,7 @@ export interface Ordering {
 interface Common {
   type: string;
   alias?: string;
-  /** Where it stands in the query, in bytes; 0 if the parser does not say. */
+  /** Its position in the query, in bytes; 0 if the parser does not say. */
   query_location?: number;
   /** DuckDB's type for it, such as `DECIMAL(12,2)`, where `withTypes` has asked. */
   resultType?: string;

@@ -5,7 +5,7 @@ export const textMacros: string[] = [
   // The replacement names groups as $1 to $9.
   `_replace_all(s, pattern, replacement) AS regexp_replace(s, pattern, replace(replacement, '$', '\\'), 'g')`,
 
-  // These three take a TIMESTAMP that stands for a reading of a clock, in no zone.
+  // These three take a TIMESTAMP that holds a local time, with no zone.
   `_plus_micros(clock, micros) AS clock + to_microseconds(micros)`,
   // A cast gives the same, but asks the calendar about every row.
   `_in_utc(clock) AS make_timestamptz(epoch_us(clock))`,

@@ -5,10 +5,10 @@ export const sessionSettings: Record<string, string> = {
   'spark.sql.caseSensitive': 'false',
   // An overflow or a bad cast is an error, not a null.
   'spark.sql.ansi.enabled': 'true',
-  // Or Spark would drop decimal places to make room for more digits.
+  // Otherwise Spark drops decimal places to make room for more digits.
   'spark.sql.decimalOperations.allowPrecisionLoss': 'false',
   'spark.sql.legacy.decimal.retainFractionDigitsOnTruncate': 'true',
-  // Or Spark would fill in a dollar sign and braces, even inside a string.
+  // Otherwise Spark substitutes ${…}, even inside a string.
   'spark.sql.variable.substitute': 'false',
   'spark.sql.parser.escapedStringLiterals': 'false',
   'spark.sql.legacy.ctePrecedencePolicy': 'CORRECTED',

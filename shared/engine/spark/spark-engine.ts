@@ -87,7 +87,7 @@ export class SparkEngine implements Engine {
         (column, index) => `${partitionKey(`_${columns.indexOf(column)}`)} AS ${keys[index]}`,
       ),
     ];
-    // Or each of Spark's tasks would write a file into each partition.
+    // Without this hint, each of Spark's tasks would write a file into each partition.
     const hint = keys.length > 0 ? `/*+ REBALANCE(${keys.join(', ')}) */ ` : '';
     await this.requireSharedLake();
     return {
@@ -104,7 +104,7 @@ export class SparkEngine implements Engine {
     return scratch.dataFiles(folder);
   }
 
-  /** Were Spark to write somewhere else, every result would look empty, and be committed as such. */
+  /** If Spark wrote somewhere else, every result would look empty, and be committed as such. */
   private async requireSharedLake(): Promise<void> {
     if (this.sharesLake) return;
     const { scratch, store } = this.parts;

@@ -36,7 +36,7 @@ export class EventCells {
     if (error) Object.assign(row, { error, extra: json });
   }
 
-  /** Gives what is wrong with the payload's shape. Its values are for clean to judge. */
+  /** Gives what is wrong with the payload's shape. The clean step validates its values. */
   private takePayload({ cells }: TypedRow, { holder, typeField }: MemberField['member']): string | undefined {
     const type = this.typeOf(cells, typeField);
     if (!type) return `has no ${typeField}`;

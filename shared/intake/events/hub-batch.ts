@@ -9,7 +9,7 @@ import { encodeJson } from '../../storage/store.ts';
 export interface HubBatch {
   hub: string;
   bodies: Uint8Array[];
-  /** Where the hub says they stand. Without it a replay is stored again, and counts once all the same. */
+  /** The events' position in the hub. Without it a replay is stored again, and deduplicated in silver. */
   position?: { partition: string; sequenceNumbers: number[]; enqueuedAt: number[] };
 }
 
@@ -75,7 +75,7 @@ function lineOf(body: Uint8Array): Buffer {
   return Buffer.from(`${line.trim() === '' ? 'null' : line}\n`, 'latin1');
 }
 
-/** A dot or underscore could make a name that landing passes over, such as `orders.tmp`. */
+/** A dot or underscore could make a name that landing skips, such as `orders.tmp`. */
 function folderName(name: string): string {
   return name.replace(/[^a-z\d-]/gi, '-');
 }

@@ -8,7 +8,7 @@ import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import type { LogSegment } from './log-segment.ts';
 import type { TableFolder } from './table-folder.ts';
 
-/** A checkpoint's tombstones tell a reader nothing. */
+/** A reader does not need a checkpoint's tombstones. */
 const checkpointColumns = ['protocol', 'metaData', 'add', 'sidecar'];
 
 export async function readLog(folder: TableFolder, segment: LogSegment, duckdb: DuckDb): Promise<LogState> {

@@ -78,7 +78,7 @@ function isAt({ version }: RemoteTable, identity: string | undefined): boolean {
   return version !== undefined && fingerprint(version) === identity;
 }
 
-/** Of a path, only the last part: this stands where a file's name would. */
+/** Of a path, only the last part: it is used as the delivery's file name. */
 function labelOf({ name }: RemoteTable, version: RemoteVersion | undefined): string {
   const last = name.split(/[/\\]/).findLast((part) => /[^.]/.test(part)) ?? 'table';
   return version ? `${last}@v${version.number}` : last;

@@ -19,7 +19,7 @@ export interface Alert {
   runId?: string;
 }
 
-/** Queues an alert for each of the pipeline's webhooks. True if it is news to any. */
+/** Queues an alert for each of the pipeline's webhooks. True if any had not been sent it before. */
 export async function raiseAlert(
   workspace: Workspace,
   pipeline: Pipeline,

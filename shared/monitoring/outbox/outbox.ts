@@ -37,14 +37,14 @@ export const waitingFolder = ({ folder }: Channel): string => `${folder}waiting/
 
 export const receiptPath = ({ folder }: Channel, file: string): string => `${folder}sent/${file}`;
 
-/** False if this cause is already waiting, or has been told. */
+/** False if this cause is already waiting, or has been sent. */
 export async function enqueue(
   { lake }: Workspace,
   channel: Channel,
   id: string,
   message: unknown,
 ): Promise<boolean> {
-  // No deployed timer sees a folder, so a trial on a laptop leaves nothing behind.
+  // No deployed timer would ever send it from a local folder, so it is not queued.
   if (channel.lack && lake.store.localPath) return false;
   if (await lake.store.stat(receiptPath(channel, `${id}.json`))) return false;
   await lake.recordFormat();

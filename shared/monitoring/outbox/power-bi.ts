@@ -7,7 +7,7 @@ import { postJson } from './post.ts';
 const SERVICE = 'https://api.powerbi.com';
 const SCOPE = 'https://analysis.windows.net/powerbi/api/.default';
 
-/** The pipeline's semantic model, if it names one. A person's own login is never used: a trial must refresh nothing. */
+/** The pipeline's semantic model, if it names one. A person's own login is never used: a local run must not refresh production. */
 export function refreshChannels({ env, lake, isBranch }: Workspace, pipeline: Pipeline): Channel[] {
   const model = pipeline.settings.power_bi;
   if (!model || isBranch) return [];

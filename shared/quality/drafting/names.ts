@@ -11,7 +11,7 @@ function wordsOf(written: string): string[] {
   return parted.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
 }
 
-/** `Sales Orders 2025-01.csv.gz` gives `sales_orders`: the next file will bear another date. */
+/** `Sales Orders 2025-01.csv.gz` gives `sales_orders`: the next file will have another date. */
 export function sourceNameOf(fileName: string): string {
   const stem = fileName.replace(/(\.[a-z]\w*)?(\.gz(ip)?|\.zip)?$/i, '');
   const plain = wordsOf(stem).join('_').normalize('NFKD').replaceAll('ß', 'ss').replace(/\W/g, '');

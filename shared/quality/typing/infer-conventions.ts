@@ -7,7 +7,7 @@ export type Inference<Choice> = { choice: Choice | undefined } | { ambiguity: st
 const decimalKey = `Set decimal: "." or decimal: "," in the source's config.`;
 const orderKey = `Set date_order: dmy or date_order: mdy in the source's config.`;
 
-/** Fewer cells than this make no habit, so one value may speak for them. */
+/** With fewer cells than this there is no majority, so a single value may decide the convention. */
 const MANY = 5;
 
 /** `european` names what else in the file is written as it is where a point parts the thousands. */

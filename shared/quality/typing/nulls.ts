@@ -2,7 +2,7 @@ import type { ColumnType } from '../../base/columns.ts';
 import { exactly, matches, padded } from '../../base/sql-patterns.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 
-// Not a dash, which is zero in accounts; nor NaN or #DIV/0!, which tell of a sum gone wrong.
+// Not a dash, which is zero in accounts; nor NaN or #DIV/0!, which mean that a formula failed.
 const usualNulls = ['null', '(null)', '<null>', 'none', 'nil', 'n/a', '#n/a', 'na', 'n.a.', '<na>', '\\n'];
 
 /** SQL, never null: the cell is blank, or is a word for null. In a string only the source's own words count. */

@@ -10,7 +10,7 @@ export function side(letters = 'cd'): string {
   return `(?i:[${letters}]r)[.]?${padding}`;
 }
 
-/** Digits with whatever may stand around them. How many signs there are is for `unsigned` and `negative`. */
+/** Digits with the signs, currency and padding allowed around them. How many signs there are is for `unsigned` and `negative`. */
 export function withAffixes(digits: string): string {
   const before = `[${blanks}${minus}+(]*`;
   const after = `[${blanks}${minus})]*`;

@@ -11,7 +11,7 @@ import { auditRows } from './audit-rows.ts';
 import { type Checks, checksSchema, type Lineage, type LineageTable } from './replies.ts';
 import { describedColumns, tableDescription } from './table-details.ts';
 
-/** How a pipeline stands, table by table, with the tables of other pipelines that it reads. */
+/** A pipeline's status, table by table, with the tables of other pipelines that it reads. */
 export async function lineageOf(workspace: Workspace, pipeline: Pipeline): Promise<Lineage> {
   const status = await pipelineStatus(workspace, pipeline);
   const checks = await latestChecks(workspace, status);

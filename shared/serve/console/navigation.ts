@@ -5,7 +5,7 @@ import { type Layer, layerOf, withoutLayer } from '../../catalog/table-name.ts';
 import type { Caller } from '../caller.ts';
 import type { Navigation } from './replies.ts';
 
-/** What there is to look at. A reader is told of views, and of nothing else. */
+/** The console's navigation. A reader gets only the views. */
 export function navigationFor({ role, viewer }: Caller, project: Project): Navigation {
   const jobsOf = (layer: Layer): Navigation['views'] =>
     project.pipelines

@@ -1,4 +1,4 @@
-// What the console is told. The page takes its types from here, so this file imports nothing that needs Node.
+// The schemas of the console's replies. The page takes its types from here, so this file imports nothing that needs Node.
 import { z } from 'zod';
 
 const text = z.string().nullish();

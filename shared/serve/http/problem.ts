@@ -32,7 +32,7 @@ const statuses = [
   [StorageError, 503],
 ] as const;
 
-/** A fault's message names files and accounts, so only an operator is told it. A bug's is for the log alone. */
+/** A fault's message names files and accounts, so only an operator gets it. An unexpected error's message is only logged. */
 export function describeError(error: unknown, isOperator: boolean): { status: number; detail: string } {
   const status = statuses.find(([kind]) => error instanceof kind)?.[1] ?? 500;
   const isTold = error instanceof MillraceError && (status < 500 || isOperator);

@@ -14,7 +14,7 @@ export async function keptRows(
   const kept: number[] = [];
   const verdicts = new WeakMap<Uint8Array, boolean>();
   const isPaged = await fetched.eachText(column, rows, (bytes, at) => {
-    // A dictionary's long value is judged once, not for each row that has it.
+    // A dictionary's long value is checked once, not for each row that has it.
     const verdict = bytes
       ? (verdicts.get(bytes) ?? keeps(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()))
       : keeps(null);

@@ -21,7 +21,7 @@ export interface Scan {
 
 /**
  * Reads a version of a table with no engine, in the order of its files and their rows. Files and row groups
- * are passed over by their statistics and row counts. Of the rest, the filters' columns are read first, and
+ * are skipped by their statistics and row counts. Of the rest, the filters' columns are read first, and
  * the others only where a row is wanted. With `mostBytes`, it returns whether a row that passes follows the last one given.
  */
 export async function* scan(

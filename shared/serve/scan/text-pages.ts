@@ -23,7 +23,7 @@ export function spanOf(chunk: ColumnMetaData): [start: number, end: number] {
 }
 
 /**
- * Reads a chunk of text a page at a time, and passes over the pages before `fromRow`. A file's size says nothing
+ * Reads a chunk of text a page at a time, and skips the pages before `fromRow`. A file's size says nothing
  * of its text's: 20 values of 8 KB in a dictionary can stand for a gigabyte, so nothing is copied here.
  */
 export async function* textPages(

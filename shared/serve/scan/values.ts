@@ -6,7 +6,7 @@ import { parseTimestamp } from '../../delta/timestamps.ts';
 /** A value as Arrow stores it: a date is days, a timestamp microseconds, and a decimal its digits with no point. */
 export type Value = string | number | bigint | boolean;
 
-/** JavaScript's dates end here. Beyond lies only what an engine means by infinity. */
+/** JavaScript's dates end here. Anything later is an engine's infinity. */
 const MOST_DAYS = 100_000_000;
 
 /** Reads a column by row. Arrow's own getters would cut a timestamp to milliseconds. */

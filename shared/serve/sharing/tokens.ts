@@ -25,7 +25,7 @@ const pathOf = (id: string): string => `${TOKENS}${id}.json`;
 const hashOf = (bearer: string): string => createHash('sha256').update(bearer).digest('hex');
 const secret = (): string => randomBytes(32).toString('base64url');
 
-/** The bearer token cannot be had again. */
+/** Only the token's hash is stored, so it is shown this once. */
 export async function issueToken(
   lake: Lake,
   recipient: string,

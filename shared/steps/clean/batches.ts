@@ -5,7 +5,7 @@ const MOST_CELLS = 16_000_000;
 
 /**
  * Conditions that part the rows of these deliveries into slices of bounded size. For a check whose subquery
- * refers to `this`, DuckDB holds all the rows that it is judging at once.
+ * refers to `this`, DuckDB holds all the rows that it is checking at once.
  */
 export function batchConditions(deliveries: Pick<Delivery, 'number' | 'rows'>[], fields: number): string[] {
   const mostRows = Math.ceil(MOST_CELLS / Math.max(fields, 1));

@@ -14,7 +14,7 @@ import type { Plan } from '../table-build/staleness.ts';
 import { precedence } from './precedence.ts';
 import { sourceInputs } from './source-inputs.ts';
 
-/** Runs a source's warning and failing checks on its table as it would now stand. */
+/** Runs a source's warning and failing checks on its table as drafted, before the commit. */
 export async function checkSilver(
   context: WorkContext,
   node: SourceNode,

@@ -8,7 +8,7 @@ import { validateRowsSql } from '../../quality/validate-rows.ts';
 import { applyMode } from './write-modes.ts';
 
 /**
- * Types and judges a source's only delivery as the clean step would, and commits nothing. The scope
+ * Types and validates a source's only delivery as the clean step would, and commits nothing. The scope
  * holds the tables that its checks read. The accepted rows are written as files of `table`.
  */
 export async function cleanOnce(

@@ -17,7 +17,7 @@ import { type SourceInputs, sourceInputs } from './source-inputs.ts';
 import { weighTombstones } from './tombstones.ts';
 import { applyMode } from './write-modes.ts';
 
-/** Types and judges the rows that silver has not seen, and works them into silver and its quarantine. */
+/** Types and validates the rows that silver has not seen, and works them into silver and its quarantine. */
 export async function draftSilver(context: WorkContext, node: SourceNode, plan: Plan): Promise<Draft> {
   const now = await sourceInputs(context, node);
   return draftInScope(context, node, plan, now, await reprocessScope(context, node, plan, now));
@@ -39,7 +39,7 @@ async function draftInScope(
   const quarantine = node.version.quarantine;
   const setAside = base ? (plan.companion?.agreed?.files ?? []) : [];
 
-  // Quarantine has bronze's columns, so its rows can be judged again just as new ones are.
+  // Quarantine has bronze's columns, so its rows can be checked again just as new ones are.
   const newRows = relationOf(node.feed.bronze, {
     ...bronze,
     files: filesOfDeliveries(

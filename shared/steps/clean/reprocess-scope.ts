@@ -12,7 +12,7 @@ import { changedFiles } from '../table-build/changed-files.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import type { SourceInputs } from './source-inputs.ts';
 
-/** Which rows must be judged for the result to equal a rebuild's: the new ones, the quarantined ones too, or all. */
+/** Which rows must be checked for the result to equal a rebuild's: the new ones, the quarantined ones too, or all. */
 export interface ReprocessScope {
   rows: 'new' | 'quarantine' | 'all';
   /** Why all, where the plan alone does not say. */
@@ -90,7 +90,7 @@ export async function reprocessScope(
     : { rows: 'all', why: 'quarantined rows of earlier files are judged differently now' };
 }
 
-/** What changes in these reference tables can have done: which checks may fail more rows, and whether any verdict may differ. */
+/** What changes in these reference tables can have done: which checks may fail more rows, and whether any result may differ. */
 async function effectOfReferenceChanges(
   context: WorkContext,
   base: Snapshot,

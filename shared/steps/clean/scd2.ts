@@ -83,7 +83,7 @@ export function scd2Sql(source: Source, through: number, deliveries: WholeTable[
     )`;
   if (!isScd2)
     return `${periods} SELECT ${names(row)} FROM periods WHERE NOT _dropped AND _next_starts IS NULL`;
-  // A period is told by its last event, so a row's lineage names the latest file that carried it.
+  // A period is taken from its last event, so a row's lineage names the latest file that carried it.
   return `${periods}
     SELECT ${names(row)}, _valid_from, _valid_to, _next_starts IS NULL AS _is_current
     FROM periods WHERE NOT _dropped AND coalesce(_next_starts, 1) = 1

@@ -22,7 +22,7 @@ import {
 } from './read-delivery.ts';
 import { rereadFromBronze } from './reread-from-bronze.ts';
 
-/** What a load has to tell. */
+/** What a load reports. */
 export interface LoadReport {
   rows: number;
   warnings: string[];

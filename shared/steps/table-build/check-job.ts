@@ -8,7 +8,7 @@ import type { WorkContext } from '../context.ts';
 import type { Draft } from './draft.ts';
 import { checkStamp, type Plan } from './staleness.ts';
 
-/** Runs a job's checks on its table as it would now stand. */
+/** Runs a job's checks on its table as drafted, before the commit. */
 export async function checkJob(
   context: WorkContext,
   { node, base }: Plan,

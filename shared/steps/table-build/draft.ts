@@ -3,7 +3,7 @@ import type { TableContents, TableState } from '../../lake/table-state.ts';
 import type { CheckResult } from '../../quality/run-checks.ts';
 import type { RowIdentity } from './row-identity.ts';
 
-/** A table as it would stand: its files are written, and nothing is committed. */
+/** A table before its commit: its files are written, and nothing is committed. */
 export interface Draft {
   contents: TableContents;
   /** Its quarantine or history table, if that changes too. */
@@ -13,7 +13,7 @@ export interface Draft {
   cursor?: TableState['cursor'];
   /** How it was computed, where that was less than all of it. */
   how?: string;
-  /** What was already judged while it was computed. */
+  /** What was already checked while it was computed. */
   checks?: CheckResult[];
   measures: Pick<Outcome, 'rowsIn' | 'quarantined' | 'rounded' | 'schemaMismatches' | 'warnings'>;
 }

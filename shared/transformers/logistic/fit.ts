@@ -72,7 +72,7 @@ export async function fit(
   const inputs = inputNames(encoding);
   const best = await minimise([baseRate, ...inputs.map(() => 0)], async (point) => {
     const { loss, gradient, hessian } = await curvatureAt(engine, encoded, point);
-    // The intercept, at 0, bears no penalty.
+    // The intercept, at index 0, is not penalised.
     const pull = point.map((value, at) => (at === 0 ? 0 : value / c));
     return {
       loss: pull.reduce((sum, value) => sum + (value * value * c) / 2, loss),

@@ -57,7 +57,7 @@ export function categorySql(column: string): string {
   return `CAST(${name(column)} AS STRING)`;
 }
 
-/** A missing number stands at the mean, in training and in scoring alike. */
+/** A missing number is imputed with the mean, in training and in scoring alike. */
 export function standardSql(column: string, { mean, scale }: Encoding['scaler'][string]): string {
   return `coalesce((${numberSql(column)} - ${double(mean)}) / ${double(scale)}, 0)`;
 }

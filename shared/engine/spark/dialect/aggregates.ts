@@ -19,7 +19,7 @@ const average: AggregateRule = (gather, x) => {
   return `(CAST(${total} * ${10n ** BigInt(scale)} AS DOUBLE) / nullif(${gather('count', x)} * 1e${scale}, 0))`;
 };
 
-/** DuckDB passes over the rows whose value is null. */
+/** DuckDB skips the rows whose value is null. */
 const valueAt =
   (name: string): AggregateRule =>
   (gather, value, key) =>

@@ -29,7 +29,7 @@ export const textFunctions: Rules = {
     starts_with/2=startswith prefix/2=startswith ends_with/2=endswith suffix/2=endswith ascii/1 hex/1
     substring/2 substr/2 strlen/1=octet_length list_value=array`),
   '||': (a, b) => (isList(a) ? undefined : `concat(${asText(a)}, ${asText(b)})`),
-  // DuckDB's concat passes over nulls.
+  // DuckDB's concat skips nulls.
   concat: (...parts) => `concat_ws('', ${parts.map(asText).join(', ')})`,
   concat_ws: (...parts) => `concat_ws(${parts.map(asText).join(', ')})`,
   'length/1': length,

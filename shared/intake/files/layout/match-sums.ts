@@ -6,7 +6,7 @@ import type { TableShape } from './table-shape.ts';
 export interface TotalCandidate {
   run: RowRun;
   cells: string[];
-  /** Rows that leave the same columns blank share this, and are judged together. */
+  /** Rows that leave the same columns blank share this, and are checked together. */
   pattern: string;
   /** Its label alone shows it to be a total. */
   isCertain: boolean;

@@ -24,7 +24,7 @@ const FULL = '';
 
 /**
  * A total leaves blank what data rows fill, and its figures are the sums of rows above it. An ordinary row
- * can be that by chance, so rows that leave the same cells blank are judged together.
+ * can be that by chance, so rows that leave the same cells blank are checked together.
  */
 export function findTotals(runs: RowRun[], shape: TableShape): Totals {
   const all = suspectsOf(runs, shape);

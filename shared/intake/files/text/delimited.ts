@@ -20,7 +20,7 @@ const delimiterNames: Record<string, string> = {
   [noDelimiter]: 'one column',
 };
 
-/** DuckDB reads a clean file where it lies, and any other from a repaired copy. */
+/** DuckDB reads a clean file in place, and any other from a repaired copy. */
 export async function readDelimited(file: Utf8File, context: ReadContext): Promise<FileTable> {
   const layout = await findLayout(file, context);
   const { headers, rowsBefore } = layout;

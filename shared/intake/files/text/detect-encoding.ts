@@ -90,7 +90,7 @@ export function detectEncoding(words: string[]): EncodingVerdict {
     if (faults.length > MAX_GARBLED_SHARE * decoded.length) continue;
     const example = exampleOf(decoded, westernWords);
     const candidate = byText.get(text) ?? { encoding, example, confidence: 0 };
-    // The detector passes over a short text that is nearly all kana, which no other encoding gives by chance.
+    // The detector skips a short text that is nearly all kana, which no other encoding gives by chance.
     const floor = encoding === 'shift_jis' && /[\u3041-\u30fc]{3}/.test(text) ? 0.1 : 0;
     candidate.confidence = Math.max(candidate.confidence, scores.get(encoding) ?? 0, floor);
     byText.set(text, candidate);

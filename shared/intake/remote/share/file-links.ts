@@ -20,7 +20,7 @@ export class FileLinks {
     this.links = Promise.resolve(linksOf(listing));
   }
 
-  /** Links expire together, so one renewal serves every download that met an old one. */
+  /** Links expire together, so one renewal serves every download that hit an expired one. */
   async get(key: string, expired?: SignedLink): Promise<SignedLink> {
     const current = this.links;
     const link = (await current).get(key);
