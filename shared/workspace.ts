@@ -11,8 +11,9 @@ import type { Engine } from './engine/engine.ts';
 import { openSpark } from './engine/spark/open.ts';
 import { Lake } from './lake/lake.ts';
 import { openStore } from './storage/open-store.ts';
-import { OverlayStore } from './storage/overlay-store.ts';
+import { localFolders, OverlayStore } from './storage/overlay-store.ts';
 import type { Store } from './storage/store.ts';
+import { ownTempFolder } from './storage/temp-folder.ts';
 import { builtIn, loadTransformers } from './transformers/registry.ts';
 import type { Transformer } from './transformers/transformer.ts';
 
@@ -79,9 +80,17 @@ export class Workspace {
   embedded(): Promise<{ duckdb: DuckDb; engine: DuckDbEngine }> {
     this.started ??= (
       this.main?.embedded().then(({ duckdb }) => duckdb.another()) ??
-      DuckDb.open(this.env, this.stopping.signal)
+      DuckDb.open(this.env, this.stopping.signal, { folders: this.dataFolders() })
     ).then((duckdb) => ({ duckdb, engine: new DuckDbEngine(duckdb, this.lake.files) }));
     return this.started;
+  }
+
+  /** All that the engine may open. The lake's `control` folder, which holds secrets, is not among them. */
+  private dataFolders(): string[] {
+    return [
+      ownTempFolder(),
+      ...['tables', 'landing'].flatMap((folder) => localFolders(this.lake.store, folder)),
+    ];
   }
 
   /** This workspace, and as many more as can work beside it on its DuckDB. They close with it. */

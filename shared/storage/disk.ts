@@ -1,6 +1,7 @@
-import type { BigIntStats } from 'node:fs';
-import { mkdir, open, stat } from 'node:fs/promises';
+import { type BigIntStats, constants } from 'node:fs';
+import { copyFile, link, mkdir, open, realpath, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { messageOf, StorageError } from '../base/errors.ts';
 import type { Entry } from './store.ts';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
@@ -47,4 +48,14 @@ export async function makeFolder(folder: string): Promise<void> {
   const first = await mkdir(folder, { recursive: true });
   if (first === undefined) return;
   for (let made = folder; made.length >= first.length; made = dirname(made)) await flushFolder(dirname(made));
+}
+
+/** Gives a file that will only be read a second path: a hard link, or a copy where there can be none. */
+export async function linkOrCopy(file: string, to: string): Promise<void> {
+  try {
+    const real = await realpath(file);
+    await link(real, to).catch(() => copyFile(real, to, constants.COPYFILE_FICLONE));
+  } catch (error) {
+    throw new StorageError(`Cannot copy ${file} to the scratch folder: ${messageOf(error)}`);
+  }
 }

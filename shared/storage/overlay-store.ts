@@ -133,6 +133,11 @@ export class OverlayStore implements Store {
     await this.own.deleteFolder(folder);
   }
 
+  /** The folders on this machine in which `localPath` finds the files of a folder. */
+  localFolders(folder: string): string[] {
+    return this.localPath ? [...localFolders(this.base, folder), this.own.localPath(folder)] : [];
+  }
+
   /** The inherited file at this path, unless something hides it. */
   private fromBase(path: string): Entry | undefined {
     const entry = this.inherited.get(path);
@@ -169,4 +174,10 @@ export class OverlayStore implements Store {
       path,
     );
   }
+}
+
+/** Where on this machine the files of a store's folder lie, if they do. */
+export function localFolders(store: BaseStore, folder: string): string[] {
+  if (store instanceof OverlayStore) return store.localFolders(folder);
+  return store.localPath ? [store.localPath(folder)] : [];
 }

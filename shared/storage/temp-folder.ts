@@ -5,12 +5,17 @@ import { hasCode } from './disk.ts';
 
 let own: string | undefined;
 
-/** A new folder on this machine's temporary disk. At the latest, it goes when the process has ended. */
-export function newTempFolder(purpose: string): string {
+/** The folder that holds all of this process's temporary folders. */
+export function ownTempFolder(): string {
   own ??= makeOwnFolder();
   // A system may clear its temporary disk under a process that lives long.
   mkdirSync(own, { recursive: true, mode: 0o700 });
-  return mkdtempSync(join(own, `${purpose}-`));
+  return own;
+}
+
+/** A new folder on this machine's temporary disk. At the latest, it goes when the process has ended. */
+export function newTempFolder(purpose: string): string {
+  return mkdtempSync(join(ownTempFolder(), `${purpose}-`));
 }
 
 /** A killed process cannot tidy up, so a later one does. */

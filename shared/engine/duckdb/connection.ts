@@ -1,12 +1,15 @@
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { mkdir, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { z } from 'zod';
 import { messageOf, StorageError } from '../../base/errors.ts';
 import { text } from '../../base/quote.ts';
 import { type Environment, readSettings, resourceSettings } from '../../base/settings.ts';
+import { linkOrCopy } from '../../storage/disk.ts';
+import type { LocalFiles } from '../../storage/local-files.ts';
 import { newTempFolder } from '../../storage/temp-folder.ts';
 import { QueryError, TooLargeError } from '../engine.ts';
+import { type Allowed, Confinement, escapeWildcards } from './confinement.ts';
 import { createFunctions } from './functions.ts';
 
 /** What the connections to one DuckDB share: its memory, its threads and its scratch folder. */
@@ -15,7 +18,7 @@ interface Database {
   scratch: string;
   env: Environment;
   signal: AbortSignal | undefined;
-  isConfined: boolean;
+  confinement: Confinement | undefined;
   /** For names that must differ. */
   serial: number;
   connections: number;
@@ -33,10 +36,10 @@ export class DuckDb {
   }
 
   /**
-   * `signal` interrupts the query that is running, and refuses any more. With `onlyFiles`, DuckDB itself
+   * `signal` interrupts the query that is running, and refuses any more. With `allowed`, DuckDB itself
    * refuses to open any other file, and its settings are locked.
    */
-  static async open(env: Environment = {}, signal?: AbortSignal, onlyFiles?: string[]): Promise<DuckDb> {
+  static async open(env: Environment = {}, signal?: AbortSignal, allowed?: Allowed): Promise<DuckDb> {
     const limits = readSettings(resourceSettings, env);
     // A CommonJS package has only its default export once it is bundled.
     const { DuckDBInstance } = (await import('@duckdb/node-api')).default;
@@ -48,14 +51,15 @@ export class DuckDb {
       threads: String(limits.MILLRACE_THREADS),
       temp_directory: join(scratch, 'spill'),
     });
+    const confinement = allowed && new Confinement(allowed);
     // By default up to 512 MiB that a query has freed stay with the process, on top of the limit.
     const duckdb = await DuckDb.connect(
-      { instance, scratch, env, signal, isConfined: onlyFiles !== undefined, serial: 0, connections: 0 },
+      { instance, scratch, env, signal, confinement, serial: 0, connections: 0 },
       `SET max_temp_directory_size = '${limits.MILLRACE_SCRATCH_MB}MiB';
        SET enable_external_file_cache = false;
        SET allocator_bulk_deallocation_flush_threshold = '${Math.ceil(limits.MILLRACE_MEMORY_MB / 16)}MiB';`,
     );
-    if (onlyFiles) await duckdb.connection.run(confinement(onlyFiles));
+    if (confinement) await duckdb.connection.run(confinement.sql);
     return duckdb;
   }
 
@@ -78,12 +82,12 @@ export class DuckDb {
 
   /** Another DuckDB with the same limits, which can open these files and no others. */
   confinedTo(files: string[]): Promise<DuckDb> {
-    return DuckDb.open(this.database.env, this.database.signal, files);
+    return DuckDb.open(this.database.env, this.database.signal, { files });
   }
 
   /** A DuckDB that can open no file, for binding queries. It closes with this one. */
   async sandbox(): Promise<DuckDb> {
-    if (this.database.isConfined) return this;
+    if (this.database.confinement?.listsFiles) return this;
     this.sandboxed ??= this.confinedTo([]);
     return this.sandboxed;
   }
@@ -91,6 +95,34 @@ export class DuckDb {
   /** A new path in the scratch folder. */
   scratchPath(suffix = ''): string {
     return join(this.database.scratch, `${++this.database.serial}${suffix}`);
+  }
+
+  /**
+   * Calls `use` with a path that this DuckDB can open for each file. One that lies outside its folders is
+   * linked or copied into scratch meanwhile, under its own name.
+   */
+  async admit<T>(files: readonly string[], use: (files: string[]) => Promise<T>): Promise<T> {
+    const { confinement } = this.database;
+    const admitted = files.map((file) =>
+      !confinement || confinement.allows(file) ? file : join(this.scratchPath(), basename(file)),
+    );
+    const copies = files
+      .map((file, at) => [file, admitted[at] ?? file] as const)
+      .filter(([file, copy]) => file !== copy);
+    try {
+      for (const [file, copy] of copies) {
+        await mkdir(dirname(copy));
+        await linkOrCopy(file, copy);
+      }
+      return await use(admitted);
+    } finally {
+      for (const [, copy] of copies) await rm(dirname(copy), { recursive: true, force: true });
+    }
+  }
+
+  /** The lake's files, as paths that this DuckDB can open. */
+  borrow<T>(files: LocalFiles, paths: readonly string[], use: (files: string[]) => Promise<T>): Promise<T> {
+    return files.borrow(paths, (local) => this.admit(local, use));
   }
 
   async run(sql: string): Promise<void> {
@@ -138,17 +170,9 @@ export class DuckDb {
   }
 }
 
-function confinement(files: string[]): string {
-  // DuckDB checks a path both as it is given, with its wildcards escaped, and as it is found.
-  const allowed = new Set(files.flatMap((file) => [text(file), fileLiteral(file)]));
-  return `SET allowed_paths = [${[...allowed]}];
-    SET enable_external_access = false;
-    SET lock_configuration = true;`;
-}
-
 /** A local path as a SQL value for DuckDB's readers, which would take `[`, `*` and `?` for wildcards. */
 export function fileLiteral(path: string): string {
-  return text(path.replace(/[[*?]/g, '[$&]'));
+  return text(escapeWildcards(path));
 }
 
 /**

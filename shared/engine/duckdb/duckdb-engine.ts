@@ -16,6 +16,7 @@ import { writeFiles } from './write-files.ts';
  *
  * Every query is first bound in a sandbox: a locked DuckDB that can open no file, and holds only the query's
  * own tables, empty. So SQL that names a file or another table fails there, whatever the parser made of it.
+ * It then runs in the workspace's DuckDB, which is locked to the lake's data and this process's scratch files.
  */
 export class DuckDbEngine implements Engine {
   private staged: string[] = [];
@@ -125,7 +126,7 @@ export class DuckDbEngine implements Engine {
   private async withTables<T>(query: Query, work: (columns: NativeColumn[]) => Promise<T>): Promise<T> {
     const columns = await this.nativeColumns(query);
     const paths = pathsOf(query);
-    return this.files.borrow(paths, async (local) => {
+    return this.duckdb.borrow(this.files, paths, async (local) => {
       await defineViews(
         this.duckdb,
         query,

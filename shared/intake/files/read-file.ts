@@ -24,7 +24,15 @@ export interface ReadOptions {
 }
 
 /** Turns the file at `path`, dropped as `name`, into a local Parquet file of text cells, or refuses it. */
-export async function readFile(
+export function readFile(file: InputFile, spec: FileSpec, options: ReadOptions): Promise<ReadResult> {
+  const paths = [file, ...(file.parts ?? [])].map(({ path }) => path);
+  return options.duckdb.admit(paths, ([path = '', ...ofParts]) => {
+    const parts = file.parts?.map((part, at) => ({ ...part, path: ofParts[at] ?? part.path }));
+    return readAdmitted({ ...file, path, parts }, spec, options);
+  });
+}
+
+async function readAdmitted(
   file: InputFile,
   spec: FileSpec,
   { duckdb, constants, events = false, limits }: ReadOptions,

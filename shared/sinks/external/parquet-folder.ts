@@ -56,7 +56,7 @@ export async function syncParquetFolder(
     const copy = `${folders.join('')}${tag}${posix.basename(path)}`;
     kept.add(copy);
     if (present.includes(copy)) continue;
-    await local.borrow([`${root}/${path}`], ([file = '']) => {
+    await duckdb.borrow(local, [`${root}/${path}`], ([file = '']) => {
       const stored = `SELECT * FROM ${parquetRelation(file)}`;
       return put(copy, `SELECT ${inFiles} FROM (${literalRows(columns, [])} UNION ALL BY NAME ${stored})`);
     });

@@ -47,7 +47,7 @@ export async function rereadFromBronze(
 
   const { duckdb } = await workspace.embedded();
   const paths = filePaths({ root: tableRoot(feed.bronze) }, files);
-  const settlement = await workspace.lake.files.borrow(paths, (local) => {
+  const settlement = await duckdb.borrow(workspace.lake.files, paths, (local) => {
     // Files of different ages have different columns.
     const all = local.map((file) => `FROM ${parquetRelation(file)}`).join(' UNION ALL BY NAME ');
     return settleConventions(

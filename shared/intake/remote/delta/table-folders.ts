@@ -2,6 +2,7 @@ import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { UsageError, WorkError } from '../../../base/errors.ts';
 import { decodePath } from '../../../delta/actions.ts';
+import { linkOrCopy } from '../../../storage/disk.ts';
 import { FolderStore } from '../../../storage/folder-store.ts';
 import { openStore } from '../../../storage/open-store.ts';
 import type { Store } from '../../../storage/store.ts';
@@ -14,8 +15,8 @@ export async function openTableFolder(location: string, context: RemoteContext):
   const { source, projectDir, env } = context;
   const connection = connectionOf(context);
   const scheme = schemeOf(location);
-  if (scheme === 'file') return onDisk(diskPath(location));
-  if (!scheme && !connection) return onDisk(resolve(projectDir, location));
+  if (scheme === 'file') return onDisk(diskPath(location), context);
+  if (!scheme && !connection) return onDisk(resolve(projectDir, location), context);
 
   const { account, path } = scheme
     ? blobLocation(location)
@@ -36,7 +37,8 @@ function diskPath(uri: string): string {
   return decodePath(uri.replace(/^file:(\/\/(localhost)?(?=\/))?(\/(?=[a-z]:))?/i, ''));
 }
 
-function onDisk(dir: string): TableFolder {
+/** The engine can open no file of another folder, so each is linked or copied into scratch. */
+function onDisk(dir: string, { downloads }: RemoteContext): TableFolder {
   return {
     location: dir,
     listLog: () => logNames(new FolderStore(dir), '_delta_log/'),
@@ -44,7 +46,7 @@ function onDisk(dir: string): TableFolder {
       if ((schemeOf(uri) ?? 'file') !== 'file') throw elsewhere(uri, dir);
       const file = resolve(dir, diskPath(uri));
       await access(file).catch(() => Promise.reject(missing(uri, dir)));
-      return file;
+      return downloads.once(file, (copy) => linkOrCopy(file, copy));
     },
   };
 }
