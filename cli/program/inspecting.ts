@@ -7,6 +7,10 @@ export function addInspectingCommands(command: AddCommand): void {
       choice('--format <format>', 'how to print the rows', ['table', 'csv', 'json']).default('table'),
     )
     .option('--as-user <name>', 'read views as this signed-in user would (default: every row)')
+    .option(
+      '--pipeline <name>',
+      'use the macros and vars of this pipeline (default: the one whose tables are read)',
+    )
     .option('--release <n>', 'read the tables as this release pins them', wholeNumber(2 ** 31));
 
   command(

@@ -7,7 +7,7 @@ import { checkEntities, type Entity, readEntity } from './entity.ts';
 import { type Feed, feedsOf } from './feed.ts';
 import { type Job, readJob, type SqlText } from './job.ts';
 import { sourceTypesOf } from './load-source-types.ts';
-import { expandSql } from './macros/expand.ts';
+import { expandSql, type SqlLibrary } from './macros/expand.ts';
 import { expandJob, expandSource } from './macros/expand-definitions.ts';
 import { loadMacros, type Macro } from './macros/macro.ts';
 import { readVars } from './macros/vars.ts';
@@ -26,6 +26,8 @@ export interface Project {
   pipelines: Pipeline[];
   /** Those beside pipelines/, for standalone jobs. The pipelines' SQL is already expanded. */
   macros?: Macro[];
+  /** Each pipeline's macros and vars, by its name, for a query that someone types. */
+  libraries?: Map<string, SqlLibrary>;
 }
 
 export interface Pipeline {
@@ -54,9 +56,13 @@ export async function loadProject(dir: string, env: Environment = process.env): 
   const problems = new Problems();
   const macros = await loadMacros(files, 'macros', [], problems);
   const pipelines: Pipeline[] = [];
+  const libraries = new Map<string, SqlLibrary>();
   for (const folder of files.children('pipelines').filter((child) => files.isFolder(child))) {
-    const pipeline = await problems.attempt(() => loadPipeline(files, folder, { macros, env }, problems));
-    if (pipeline) pipelines.push(pipeline);
+    const loaded = await problems.attempt(() => loadPipeline(files, folder, { macros, env }, problems));
+    if (!loaded) continue;
+    const { library, ...pipeline } = loaded;
+    pipelines.push(pipeline);
+    libraries.set(pipeline.name, library);
   }
   problems.throwIfAny();
   await problems.attempt(() => applyRenames({ dir: files.dir, pipelines }));
@@ -66,7 +72,7 @@ export async function loadProject(dir: string, env: Environment = process.env): 
     problems,
   );
   problems.throwIfAny();
-  return { dir: files.dir, pipelines, macros };
+  return { dir: files.dir, pipelines, macros, libraries };
 }
 
 /** Every source defined at any depth below a folder. */
@@ -97,7 +103,7 @@ async function loadPipeline(
   folder: string,
   shared: { macros: Macro[]; env: Environment },
   problems: Problems,
-): Promise<Pipeline> {
+): Promise<Pipeline & { library: SqlLibrary }> {
   const name = nameOf(folder);
   // A misspelt folder would otherwise be a part of the pipeline that silently never runs.
   for (const child of files.children(folder)) {
@@ -130,6 +136,7 @@ async function loadPipeline(
     vars: settingsFile && settings.vars ? readVars(files.text(settingsFile), locate, shared.env) : [],
   };
   return {
+    library,
     name,
     settings,
     locate,

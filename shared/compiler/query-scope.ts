@@ -1,8 +1,7 @@
 import { DefinitionError, type Place, type Problem } from '../base/errors.ts';
 import { fingerprint } from '../base/fingerprint.ts';
 import type { SqlText } from '../catalog/job.ts';
-import { macroNote, rejectAt } from '../catalog/macros/call.ts';
-import type { SqlPlace } from '../catalog/macros/tokens.ts';
+import { macroNote, rejectAt, type SqlPlace } from '../catalog/macros/tokens.ts';
 import type { DuckDb } from '../engine/duckdb/connection.ts';
 import type { Nondeterminism } from '../engine/duckdb/nondeterminism.ts';
 import { type ParsedQuery, parseQuery } from '../engine/duckdb/parser.ts';

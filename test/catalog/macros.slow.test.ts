@@ -204,3 +204,26 @@ test.each([
   const sql = `SELECT\n${items.join('')}${rest}${'\n-- more'.repeat(50)}`;
   expect(await problemsOf({ 'gold/a.sql': sql })).toMatch(new RegExp(`^gold/a.sql:${line}: `));
 });
+
+test('a query uses the macros and vars of the pipeline that it reads, and never guesses between two', async () => {
+  const project = await loaded({
+    '/macros/a.sql': "CREATE MACRO scaled(x) AS x * var('factor');",
+    'pipeline.yaml': 'vars: { factor: 2 }',
+    'macros/m.sql': 'CREATE MACRO large() AS TABLE FROM silver.orders WHERE amount > 15;',
+    '/pipelines/other/pipeline.yaml': 'vars: { factor: 3, own: 7 }',
+    '/pipelines/other/macros/m.sql': 'CREATE MACRO abs(x) AS 99;',
+    '/pipelines/other/gold/one.sql': 'SELECT 1 AS n',
+  });
+  const answer = async (...args: string[]) => {
+    const { stdout, stderr } = await project.cli('query', ...args, '--format', 'csv');
+    return (stdout || stderr).trim().split(/\r?\n/).at(-1);
+  };
+  expect(await answer('SELECT scaled(abs(sum(id))) FROM silver.orders')).toBe('12');
+  expect(await answer('SELECT scaled(sum(id)) FROM silver.orders', '--pipeline', 'other')).toBe('18');
+  expect(await answer('SELECT scaled(id) FROM large()')).toBe('4');
+  expect(await answer("SELECT var('own')")).toBe('7');
+  expect(await answer('SELECT scaled(1)')).toContain(
+    'differ between main and other. Choose one with --pipeline',
+  );
+  expect(await answer("FROM {{ ref('orders') }}")).toContain('Millrace has no Jinja');
+});

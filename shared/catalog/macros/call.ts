@@ -1,25 +1,36 @@
 import { counted } from '../../base/wording.ts';
-import { reject } from '../problems.ts';
+import {
+  type Arguments,
+  hasBareColumn,
+  namesIn,
+  qualifiersIn,
+  rejectHiddenTable,
+  rejectLambdaCapture,
+  rejectRowFunction,
+  rejectUseAsOwnColumn,
+} from './capture.ts';
 import type { Macro } from './macro.ts';
-import { closing, generated, is, nameOf, type SqlPlace, type Token, withoutBrackets } from './tokens.ts';
+import { hasMember, isValue } from './names.ts';
+import {
+  closing,
+  generated,
+  is,
+  nameOf,
+  rejectAt,
+  type SqlPlace,
+  type Token,
+  withoutBrackets,
+} from './tokens.ts';
 
-/** Rejects SQL at the place where it is used, and names the macro lines that it came from. */
-export function rejectAt(place: SqlPlace, message: string): never {
-  reject(place, message + macroNote(place));
-}
-
-export function macroNote({ macros = [] }: SqlPlace): string {
-  const lines = macros.map(({ macro, file, line }) => `the macro ${macro} at ${file}:${line}`);
-  return lines.length > 0 ? ` (in ${lines.join(', then ')})` : '';
-}
-
-type Arguments = Map<string, Token[]>;
-
-/** The overload that takes these arguments, and its body with them in place of its parameters. */
+/**
+ * The overload that takes these arguments, and its body with them in place of its parameters.
+ * `isAlone` says that the call sees no table of the caller's, so a column in an argument is the macro's own.
+ */
 export function substitute(
   overloads: Macro[],
   given: Token[][],
   call: SqlPlace,
+  isAlone: boolean,
 ): { macro: Macro; body: Token[] } {
   for (const macro of overloads) {
     const values = bindArguments(macro, given, call);
@@ -27,7 +38,7 @@ export function substitute(
     const body = macro.body.map((token) => inMacro(token, macro, call));
     rejectLambdaCapture(body, values);
     const isQuery = macro.kind === 'table';
-    return { macro, body: isQuery ? fillQuery(body, values, call) : fillExpression(body, values) };
+    return { macro, body: isQuery ? fillQuery(body, values, call, isAlone) : fillExpression(body, values) };
   }
   const [{ name, place }] = overloads as [Macro];
   const forms = overloads.map(
@@ -56,22 +67,12 @@ function bindArguments(macro: Macro, given: Token[][], call: SqlPlace): Argument
   return [...values.values()].every((value) => value.length > 0) ? values : undefined;
 }
 
-/** True where a name stands for a value: not a function, a table, an alias, a type, a unit or a struct's key. */
-function isValue(tokens: Token[], at: number): boolean {
-  const [twoBack, previous, next] = [tokens[at - 2], tokens[at - 1], tokens[at + 1]];
-  if (nameOf(tokens[at]) === undefined || is(previous, '.', '::', 'as')) return false;
-  if (is(next, '(', '.', ':=', '=>') || next?.kind === 'string') return false;
-  if (is(next, ':') && is(previous, '{', ',')) return false;
-  const isUnit = is(twoBack, 'interval') && previous?.kind !== 'symbol';
-  return !isUnit && !(is(twoBack, 'extract') && is(next, 'from'));
-}
-
 function replaceParameters(
   body: Token[],
   replacement: (name: string, at: number) => Token[] | undefined,
 ): Token[] {
   return body.flatMap((token, at) => {
-    const value = isValue(body, at) ? replacement(nameOf(token) ?? '', at) : undefined;
+    const value = isValue(body, at) || hasMember(body, at) ? replacement(nameOf(token) ?? '', at) : undefined;
     if (!value) return [token];
     // An argument keeps its own line, and gains the macro line that uses it.
     const placed = value.map((each) =>
@@ -79,13 +80,15 @@ function replaceParameters(
         ? { ...each, place: { ...each.place, macros: token.place.macros } }
         : each,
     );
-    return bracketed(placed, token);
+    return bracketed(placed, token, body[at - 1]);
   });
 }
 
 /** Brackets keep `cents(a + b)` from becoming `a + b * 100`. They take the position of the token replaced. */
-export function bracketed(tokens: Token[], { place }: Token): Token[] {
-  return [...generated(' (', place), ...tokens, ...generated(')', place)];
+export function bracketed(tokens: Token[], { place }: Token, previous?: Token): Token[] {
+  // `x IN list` looks inside the list, but `x IN (list)` would compare x with the whole of it.
+  const isContainer = is(previous, 'in') && !is(withoutBrackets(tokens)[0], 'select', 'with', 'from');
+  return [...generated(isContainer ? ' coalesce(' : ' (', place), ...tokens, ...generated(')', place)];
 }
 
 function fillExpression(body: Token[], values: Arguments): Token[] {
@@ -100,24 +103,30 @@ function fillExpression(body: Token[], values: Arguments): Token[] {
   ];
 }
 
-const keywords =
-  /^(and|or|not|null|true|false|is|in|like|ilike|between|case|when|then|else|end|interval|as)$/i;
+const ARGUMENTS = '_arguments_';
 
 /**
  * Pasted into `SELECT rate FROM silver.rates WHERE currency = c`, the argument `currency` would name the
  * macro's own column, and match every row. Such an argument is worked out outside the query, and joined in.
  */
-function fillQuery(query: Token[], values: Arguments, place: SqlPlace): Token[] {
-  const ownNames = new Set(query.map(nameOf));
-  const mayBeCaptured = (value: Token[]): boolean =>
-    value.some((token, at) =>
-      is(value[at + 1], '.') ? ownNames.has(nameOf(token)) : isValue(value, at) && !keywords.test(token.text),
-    );
-  const relation = `_arguments_${place.macros?.length ?? 0}`;
+function fillQuery(query: Token[], values: Arguments, place: SqlPlace, isAlone = false): Token[] {
+  const ownNames = namesIn(query, values);
+  // Nested macros must not share a name, or one's argument would hide another's.
+  const relation = `${ARGUMENTS}${query[0]?.place.macros?.length ?? 0}`;
   const joined = new Map<string, Token[]>();
   const filled = replaceParameters(query, (name, at) => {
     const value = values.get(name);
-    if (!value || is(query[at - 2], 'query_table') || !mayBeCaptured(value)) return value;
+    if (!value) return undefined;
+    if (is(query[at - 2], 'query_table')) {
+      rejectHiddenTable(query, at, value);
+      return value;
+    }
+    if (!isAlone) rejectRowFunction(query[at] as Token, value);
+    const mayBeCaptured =
+      qualifiersIn(value).some((each) => ownNames.has(each)) || (!isAlone && hasBareColumn(value));
+    if (mayBeCaptured || value.some(({ text }) => text.startsWith(ARGUMENTS)))
+      rejectUseAsOwnColumn(query, at);
+    if (!mayBeCaptured) return value;
     const column = `${relation}_${[...values.keys()].indexOf(name)}`;
     joined.set(column, value);
     return generated(column, place);
@@ -135,22 +144,4 @@ function fillQuery(query: Token[], values: Arguments, place: SqlPlace): Token[] 
     ...filled,
     ...generated(') AS _result', place),
   ];
-}
-
-function rejectLambdaCapture(body: Token[], values: Arguments): void {
-  const used = new Set(
-    [...values.values()].flatMap((value) => value.filter((_, at) => isValue(value, at)).map(nameOf)),
-  );
-  for (const [at, token] of body.entries()) {
-    if (!is(token, '->', 'lambda')) continue;
-    const start = is(body[at - 1], ')')
-      ? body.findIndex((_, open) => closing(body, open) === at - 1)
-      : at - 1;
-    const head = is(token, '->')
-      ? withoutBrackets(body.slice(start, at))
-      : body.slice(at + 1, at + body.slice(at).findIndex((each) => is(each, ':')));
-    const name = head.map(nameOf).find((each) => each && used.has(each) && !values.has(each));
-    if (name && body[at + 1]?.kind !== 'string')
-      rejectAt(token.place, `${name} is both in an argument and a variable of a lambda. Rename the variable`);
-  }
 }

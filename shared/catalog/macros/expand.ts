@@ -1,20 +1,22 @@
 import { suggest } from '../../base/suggest.ts';
 import type { SqlText } from '../job.ts';
 import { tableSql } from '../table-name.ts';
-import { bracketed, rejectAt, substitute } from './call.ts';
+import { bracketed, substitute } from './call.ts';
+import { tableIn } from './capture.ts';
 import { rejectJinja } from './jinja.ts';
 import type { Macro } from './macro.ts';
+import { isFirstTable } from './names.ts';
 import {
   closing,
   generated,
   is,
   itemsIn,
   nameOf,
+  rejectAt,
   type SqlPlace,
   stringIn,
   type Token,
   tokenize,
-  withoutBrackets,
 } from './tokens.ts';
 import type { Var } from './vars.ts';
 
@@ -88,7 +90,7 @@ function expand(tokens: Token[], library: SqlLibrary, trail: Macro[]): Token[] {
     } else if (overloads.length === 0) {
       result.push(...tableNamed(token, given));
     } else {
-      const { macro, body } = substitute(overloads, given, token.place);
+      const { macro, body } = substitute(overloads, given, token.place, isFirstTable(tokens, at));
       if (trail.includes(macro)) rejectAt(token.place, `the macro ${name} calls itself`);
       result.push(...inPlaceOfCall(macro, expand(body, library, [...trail, macro]), token, previous, next));
     }
@@ -118,7 +120,7 @@ function inPlaceOfCall(
   const isOneCall = is(body[1], '(') && closing(body, 1) === body.length - 1;
   return isOneCall && is(next, 'over', 'filter')
     ? body.map((token, at) => (at === 0 ? { ...token, before: ' ' } : token))
-    : bracketed(body, call);
+    : bracketed(body, call, previous);
 }
 
 function varValue(
@@ -140,8 +142,7 @@ function varValue(
 
 /** DuckDB's way to pass a table to a macro. It becomes the plain name, so that the job is seen to read it. */
 function tableNamed(call: Token, [argument = [], ...others]: Token[][]): Token[] {
-  const parts = withoutBrackets(argument).map((token) => nameOf(token) ?? token.text);
-  const table = stringIn(argument) ?? parts.join('');
+  const table = tableIn(argument);
   if (others.length > 0 || !/^[\w-]+(\.[\w-]+)?$/.test(table))
     rejectAt(call.place, "query_table takes the name of one table, such as 'silver.orders'");
   return generated(` ${tableSql(table)}`, call.place);

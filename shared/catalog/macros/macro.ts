@@ -3,6 +3,7 @@ import type { SqlText } from '../job.ts';
 import { type Problems, reject } from '../problems.ts';
 import { isSql, type ProjectFiles } from '../project-files.ts';
 import { rejectJinja } from './jinja.ts';
+import { isValue } from './names.ts';
 import { closing, is, itemsIn, nameOf, split, type Token, tokenize } from './tokens.ts';
 
 /** One `CREATE MACRO`, or one overload of it. */
@@ -74,8 +75,32 @@ function readStatement(tokens: Token[]): Macro[] {
     const parameters = itemsIn(overload, 0).map((parameter) => readParameter(parameter, place));
     if (new Set(parameters.map((parameter) => parameter.name)).size < parameters.length)
       reject(place, `the macro ${name} has two parameters of one name`);
+    rejectMisreadParameters(parameters, body);
     return { name, kind: isTable ? 'table' : 'scalar', parameters, body, place };
   });
+}
+
+/** Each of these is valid once expanded, and would give a wrong result in silence. */
+function rejectMisreadParameters(parameters: Macro['parameters'], body: Token[]): void {
+  const isParameter = (tokens: Token[], at: number): boolean =>
+    isValue(tokens, at) && parameters.some(({ name }) => name === nameOf(tokens[at]));
+  for (const { default: value = [] } of parameters) {
+    const other = value.find((_, at) => isParameter(value, at));
+    if (other) reject(other.place, `a default cannot use the parameter ${other.text}. Write an overload`);
+  }
+  const twice = body.find(
+    (token, at) =>
+      isParameter(body, at) &&
+      is(body[at - 1], 'where', 'on', 'and', 'or', '(') &&
+      is(body[at + 1], '=') &&
+      isParameter(body, at + 2) &&
+      nameOf(body[at + 2]) === nameOf(token),
+  );
+  if (twice && body.some((token) => is(token, 'from')))
+    reject(
+      twice.place,
+      `both sides of ${twice.text} = ${twice.text} are the parameter. Rename it, or give the column its table's alias`,
+    );
 }
 
 function readParameter([first, sign, ...value]: Token[], place: Place): Macro['parameters'][number] {

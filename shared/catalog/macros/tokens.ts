@@ -1,4 +1,5 @@
 import type { Place } from '../../base/errors.ts';
+import { reject } from '../problems.ts';
 
 /** A line in the definition of a macro. */
 export interface MacroLine extends Place {
@@ -8,6 +9,16 @@ export interface MacroLine extends Place {
 /** A place in a definition and, for SQL that a macro put there, the lines of the macros, outermost first. */
 export interface SqlPlace extends Place {
   macros?: MacroLine[];
+}
+
+/** Rejects SQL at the place where it is used, and names the macro lines that it came from. */
+export function rejectAt(place: SqlPlace, message: string): never {
+  reject(place, message + macroNote(place));
+}
+
+export function macroNote({ macros = [] }: SqlPlace): string {
+  const lines = macros.map(({ macro, file, line }) => `the macro ${macro} at ${file}:${line}`);
+  return lines.length > 0 ? ` (in ${lines.join(', then ')})` : '';
 }
 
 export interface Token {
@@ -75,6 +86,15 @@ export function is(token: Token | undefined, ...texts: string[]): boolean {
 export function closing(tokens: Token[], open: number): number {
   for (let at = open, depth = 0; at < tokens.length; at++) {
     depth += Number(is(tokens[at], '(', '[', '{')) - Number(is(tokens[at], ')', ']', '}'));
+    if (depth === 0) return at;
+  }
+  return -1;
+}
+
+/** The index of the innermost bracket that is still open at `inside`, or -1. */
+export function opening(tokens: Token[], inside: number): number {
+  for (let at = inside - 1, depth = 1; at >= 0; at--) {
+    depth += Number(is(tokens[at], ')', ']', '}')) - Number(is(tokens[at], '(', '[', '{'));
     if (depth === 0) return at;
   }
   return -1;
