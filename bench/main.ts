@@ -9,6 +9,7 @@ import { limit, tenfold } from './cases/function-limits.ts';
 import { largeFile } from './cases/large-file.ts';
 import { plan } from './cases/plan.ts';
 import { postgres } from './cases/postgres.ts';
+import { burst, requests } from './cases/requests.ts';
 import { events, serve } from './cases/serve.ts';
 import { drop, risk } from './cases/sizes.ts';
 import { smallDrops } from './cases/small-drops.ts';
@@ -23,6 +24,8 @@ const cases: Record<string, (options: Options) => Promise<void>> = {
   serve,
   events,
   'small-drops': smallDrops,
+  requests,
+  burst,
   limit,
   'large-file': largeFile,
   postgres,

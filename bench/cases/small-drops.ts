@@ -29,6 +29,14 @@ silver: { key: [id] }`,
   'views/by_shop.sql': 'SELECT shop, sum(amount) AS amount FROM silver.sales GROUP BY shop',
 };
 
+export const salesPipeline = { name: 'sales', files: PIPELINE };
+
+/** A hundred rows, whose ids no other number's file has. */
+export function salesFile(number: number): Buffer {
+  const lines = Array.from({ length: 100 }, (_, row) => `${100 * number + row},S${row % 7},${row}.25\n`);
+  return Buffer.from(`id,shop,amount\n${lines.join('')}`);
+}
+
 /** With no `localPath`, data files are fetched and cached as they are from Blob Storage. */
 function counting(store: Store, count: () => void): Store {
   return new Proxy(store, {
@@ -45,14 +53,13 @@ function counting(store: Store, count: () => void): Store {
 }
 
 export async function smallDrops({ work, drops }: Options): Promise<void> {
-  const project = new Project(work, { name: 'sales', files: PIPELINE });
+  const project = new Project(work, salesPipeline);
   let calls = 0;
   const lake = counting(new FolderStore(project.lake), () => calls++);
   const options = { project: await loadProject(project.dir), lake };
   const runs: Record<Measure, number>[] = [];
   for (let number = 1; number <= drops; number++) {
-    const lines = Array.from({ length: 100 }, (_, row) => `${100 * number + row},S${row % 7},${row}.25\n`);
-    await lake.put(`landing/sales/${number}.csv`, Buffer.from(`id,shop,amount\n${lines.join('')}`));
+    await lake.put(`landing/sales/${number}.csv`, salesFile(number));
     calls = 0;
     const [start, cpu] = [performance.now(), process.cpuUsage()];
     const [run] = await Workspace.use(options, (workspace) => runPipelines(workspace, 'sales'));
