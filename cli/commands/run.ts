@@ -29,13 +29,15 @@ export default async function run(
     // A missing setting is a wrong call, to be told before any work is done.
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
     for (const line of strayVarSettings(workspace.project.pipelines, workspace.env)) warn(line);
-    const reports = await runPipelines(workspace, pipeline, { ...options, dryRun });
+    const reports = await runPipelines(workspace, pipeline, { ...options, dryRun, takesLease: true });
     const feeds = allFeeds(workspace.project);
-    for (const path of (await unclaimedFiles(workspace.lake, feeds)).slice(0, 10))
-      warn(unclaimedWarning(path, feeds));
     const hasWritten = reports.some(({ outcomes }) => outcomes.some(({ status }) => status === 'written'));
-    for (const line of describeOrphans(workspace.project, await orphansAfterRun(workspace, { hasWritten })))
-      warn(line);
+    const [unclaimed, orphans] = await Promise.all([
+      unclaimedFiles(workspace.lake, feeds),
+      orphansAfterRun(workspace, { hasWritten }),
+    ]);
+    for (const path of unclaimed.slice(0, 10)) warn(unclaimedWarning(path, feeds));
+    for (const line of describeOrphans(workspace.project, orphans)) warn(line);
     for (const report of reports) {
       printProblems(report);
       if (json) continue;

@@ -1,3 +1,5 @@
+import { OutageError } from './errors.ts';
+
 /** Runs a few tasks at a time. After a failure the rest fail at once, rather than each waiting for its own. */
 export function concurrencyLimit(width: number): (task: () => Promise<void>) => Promise<void> {
   const waiting: (() => void)[] = [];
@@ -18,4 +20,19 @@ export function concurrencyLimit(width: number): (task: () => Promise<void>) => 
       else running--;
     }
   };
+}
+
+const PARALLEL_REQUESTS = 32;
+
+/** For reading ahead: does the work for many items at once, and passes over any fault but an outage. */
+export async function eachSettled<T>(
+  items: readonly T[],
+  work: (item: T) => Promise<unknown>,
+): Promise<void> {
+  const inTurn = concurrencyLimit(PARALLEL_REQUESTS);
+  const attempt = async (item: T): Promise<void> => {
+    await work(item).catch((error: unknown) => error instanceof OutageError && Promise.reject(error));
+  };
+  const results = await Promise.allSettled(items.map((item) => inTurn(() => attempt(item))));
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
 }

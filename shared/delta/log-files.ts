@@ -1,5 +1,5 @@
 import { WorkError } from '../base/errors.ts';
-import { decodeJson, encodeJson, type Store } from '../storage/store.ts';
+import { checksumOf, decodeJson, encodeJson, type Store } from '../storage/store.ts';
 import { type Action, decodeEntry, encodeEntry } from './actions.ts';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';
 
@@ -16,6 +16,8 @@ export class LogFiles {
   /** The table's name in messages. */
   readonly table: string;
   private readonly folder: string;
+  /** Of the entries that were read, written or listed. Null for one that was seen with two contents. */
+  private readonly checksums = new Map<number, string | null>();
 
   constructor(
     private readonly store: Store,
@@ -25,6 +27,20 @@ export class LogFiles {
     this.folder = root ? `${root}/_delta_log/` : '_delta_log/';
   }
 
+  /** Whether states of this log can be cached. */
+  get hasChecksums(): boolean {
+    return this.store.listChecksums !== undefined;
+  }
+
+  checksumOf(version: number): string | undefined {
+    return this.checksums.get(version) ?? undefined;
+  }
+
+  private noteChecksum(version: number, checksum: string): void {
+    const known = this.checksums.get(version);
+    this.checksums.set(version, known === undefined || known === checksum ? checksum : null);
+  }
+
   async hasEntry(version: number): Promise<boolean> {
     return (await this.store.stat(this.path(version, 'json'))) !== undefined;
   }
@@ -32,13 +48,19 @@ export class LogFiles {
   async readEntry(version: number): Promise<Action[] | undefined> {
     const path = this.path(version, 'json');
     const stored = await this.store.get(path);
+    if (stored && this.hasChecksums) this.noteChecksum(version, checksumOf(stored.bytes));
     return stored && decodeEntry(stored.bytes, path);
   }
 
   /** The commit point. False if the version is another writer's. The actions must hold a unique id. */
   async createEntry(version: number, actions: readonly Action[]): Promise<boolean> {
-    const path = this.path(version, 'json');
     const bytes = encodeEntry(actions);
+    const isOurs = await this.createOnce(this.path(version, 'json'), bytes);
+    if (isOurs && this.hasChecksums) this.noteChecksum(version, checksumOf(bytes));
+    return isOurs;
+  }
+
+  private async createOnce(path: string, bytes: Buffer): Promise<boolean> {
     // After a lost reply, a retry collides with our own entry, or the call fails although it is stored.
     try {
       if (await this.store.create(path, bytes)) return true;
@@ -81,7 +103,20 @@ export class LogFiles {
   }
 
   async list(): Promise<LogListing> {
-    const names = (await this.store.list(this.folder)).map(({ path }) => path.slice(this.folder.length));
+    return this.listingOf((await this.store.list(this.folder)).map(({ path }) => path));
+  }
+
+  /** Lists the ten versions around one, such as 120 to 129, however long the log is, and notes its checksum. */
+  async listDecade(version: number): Promise<LogListing & { first: number; last: number }> {
+    const listed = await this.store.listChecksums?.(this.path(version, '').slice(0, -2));
+    const checksum = listed?.get(this.path(version, 'json'));
+    if (checksum) this.noteChecksum(version, checksum);
+    const first = version - (version % 10);
+    return { ...this.listingOf([...(listed?.keys() ?? [])].sort()), first, last: first + 9 };
+  }
+
+  private listingOf(paths: string[]): LogListing {
+    const names = paths.map((path) => path.slice(this.folder.length));
     const versions = (pattern: RegExp): number[] =>
       names.filter((name) => pattern.test(name)).map((name) => Number(name.slice(0, 20)));
     return {

@@ -18,9 +18,14 @@ export async function readLatest(log: LogFiles): Promise<LogState | undefined> {
   if (start) {
     const state = await rollForward(log, start);
     // Old entries are cleaned up oldest first. If the checkpoint's own is there, none after it is gone.
-    if (state && (state !== start || (await log.hasEntry(start.version)))) return state;
+    if (state && (state !== start || (await isKept(log, start.version)))) return state;
   }
   return readListed(log);
+}
+
+/** A state can be cached only once the checksum of its entry is known, so there the entry is read. */
+async function isKept(log: LogFiles, version: number): Promise<boolean> {
+  return log.hasChecksums ? (await log.readEntry(version)) !== undefined : log.hasEntry(version);
 }
 
 /** Brings a state up to date. One request, if it is. */
@@ -92,7 +97,11 @@ function readEntries(log: LogFiles, first: number, count: number): Promise<(Acti
 }
 
 /** Undefined if an entry on the way is missing. */
-async function extend(log: LogFiles, start: LogState | undefined, to: number): Promise<LogState | undefined> {
+export async function extend(
+  log: LogFiles,
+  start: LogState | undefined,
+  to: number,
+): Promise<LogState | undefined> {
   const entries: Action[][] = [];
   for (let next = (start?.version ?? -1) + 1; next <= to; next += parallelReads) {
     for (const entry of await readEntries(log, next, Math.min(parallelReads, to - next + 1))) {

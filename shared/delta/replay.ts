@@ -18,6 +18,8 @@ export interface LogState {
   /** Not all of them, where the state began with a checkpoint: see `allRemoves`. */
   removes: ReadonlyMap<string, Remove>;
   earlierRemoves?: () => Promise<Action[]>;
+  /** The state began with a cached one, which has no tombstones. */
+  lacksRemoves?: boolean;
   txns: ReadonlyMap<string, Txn>;
 }
 
@@ -53,7 +55,8 @@ export function replay(
       `The log of ${table} has no ${protocol ? 'metaData' : 'protocol'} at version ${version}.`,
     );
   }
-  return { version, protocol, metadata, adds, removes, earlierRemoves: base?.earlierRemoves, txns };
+  const { earlierRemoves, lacksRemoves } = base ?? {};
+  return { version, protocol, metadata, adds, removes, earlierRemoves, lacksRemoves, txns };
 }
 
 /** Every file that has left the table, as far as its log remembers. */

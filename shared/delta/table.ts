@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Clock } from '../base/clock.ts';
 import { NotFoundError, StorageError } from '../base/errors.ts';
 import type { Store } from '../storage/store.ts';
+import { type CachedLog, cachedLogOf, readFromCache } from './cached-log.ts';
 import { checkpointActions } from './checkpoint.ts';
 import { type Change, commitActions } from './commit.ts';
 import { findForeignChange, type HistoryEntry, readHistory } from './history.ts';
@@ -32,6 +33,9 @@ export class DeltaTable {
   /** The least recently used first. */
   private readonly recent = new Map<number, LogState>();
   private newest: LogState | 'absent' | undefined;
+  private offered: CachedLog | undefined;
+  private confirming: Promise<unknown> | undefined;
+  private isPrefetched = false;
 
   /** `root` is the table's folder without a final `/`, or empty where the store is that folder. */
   constructor(
@@ -46,6 +50,38 @@ export class DeltaTable {
   async latest(): Promise<Snapshot | undefined> {
     const state = await this.latestState();
     return state && this.snapshot(state);
+  }
+
+  /** Reads the latest version now, for the next call of `prefetchedOrLatest`. */
+  async prefetch(): Promise<void> {
+    if (!this.isPrefetched) await this.latestState();
+    this.isPrefetched = true;
+  }
+
+  /** A prefetched version is given once, so whoever loses a race and asks again gets a later one. */
+  async prefetchedOrLatest(): Promise<Snapshot | undefined> {
+    const { isPrefetched } = this;
+    this.dropPrefetched();
+    return isPrefetched && this.newest ? this.lastSeen() : this.latest();
+  }
+
+  dropPrefetched(): void {
+    this.isPrefetched = false;
+  }
+
+  /** The newest version that was read or committed here. Makes no request. */
+  lastSeen(): Snapshot | undefined {
+    return typeof this.newest === 'object' ? this.snapshot(this.newest) : undefined;
+  }
+
+  /** The first read checks this against the log, and starts from it if it counts. */
+  offerCached(cached: CachedLog): void {
+    if (this.newest === undefined) this.offered = cached;
+  }
+
+  async toCached(): Promise<CachedLog | undefined> {
+    const state = this.newest ?? (await this.latestState());
+    return typeof state === 'object' ? cachedLogOf(this.log, state) : undefined;
   }
 
   async at(version: number): Promise<Snapshot> {
@@ -84,7 +120,9 @@ export class DeltaTable {
     addition: Addition | ((base?: Snapshot) => Promise<Addition | undefined>),
   ): Promise<Snapshot | undefined> {
     for (let attempt = 0; attempt < appendAttempts; attempt++) {
-      const base = await this.latest();
+      // Where requests are slow, the first try assumes no commit since the last that was seen.
+      const isAssumed = attempt === 0 && this.log.hasChecksums;
+      const base = (isAssumed && this.lastSeen()) || (await this.latest());
       const change = typeof addition === 'function' ? await addition(base) : addition;
       if (!change) return base;
       const columns = grownSchema(base?.columns ?? [], change.columns);
@@ -116,12 +154,12 @@ export class DeltaTable {
 
   /** When each file left the table, in milliseconds since 1970. A checkpoint forgets those older than 30 days. */
   async tombstones(snapshot: Snapshot): Promise<Map<string, number>> {
-    const removes = await allRemoves(await this.stateOf(snapshot));
+    const removes = await allRemoves(await this.withRemoves(snapshot));
     return new Map(Array.from(removes, ([path, { deletionTimestamp }]) => [path, deletionTimestamp ?? 0]));
   }
 
   async checkpoint(snapshot: Snapshot): Promise<void> {
-    const state = await this.stateOf(snapshot);
+    const state = await this.withRemoves(snapshot);
     checkWriterVersion(state, this.log.table);
     await this.log.writeCheckpoint(state.version, await checkpointActions(state, this.clock().getTime()));
   }
@@ -139,6 +177,8 @@ export class DeltaTable {
   }
 
   private async latestState(): Promise<LogState | undefined> {
+    const confirmed = await this.confirmOffered();
+    if (confirmed) return confirmed;
     const known = this.newest;
     let state: LogState | undefined;
     if (known === undefined) state = await readLatest(this.log);
@@ -148,8 +188,31 @@ export class DeltaTable {
     return state;
   }
 
+  /** Gives the latest state to the one caller that has just read it by way of the cache. Others wait for that. */
+  private async confirmOffered(): Promise<LogState | undefined> {
+    const { offered } = this;
+    if (!offered) return void (await this.confirming);
+    this.offered = undefined;
+    const reading = readFromCache(this.log, offered).then((found) => {
+      if (found) for (const state of [found.cached, found.latest]) this.advanceTo(state);
+      return found?.latest;
+    });
+    this.confirming = reading.catch(() => {});
+    return reading;
+  }
+
+  private async withRemoves(snapshot: Snapshot): Promise<LogState> {
+    const state = await this.stateOf(snapshot);
+    if (!state.lacksRemoves) return state;
+    const { log } = this;
+    const whole = (await readNearby(log, state.version, undefined)) ?? (await readListed(log, state.version));
+    if (whole?.metadata.id === state.metadata.id) return whole;
+    throw new NotFoundError(`Version ${state.version} of ${log.table} is no longer kept.`);
+  }
+
   private async stateAt(version: number): Promise<LogState> {
     const { log } = this;
+    await this.confirmOffered();
     if (Number.isSafeInteger(version) && version >= 0) {
       const earlier = [...this.recent.values()].filter((state) => state.version <= version);
       const nearby = await readNearby(log, version, earlier.sort((a, b) => b.version - a.version)[0]);

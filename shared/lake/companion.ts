@@ -36,7 +36,10 @@ export async function companionOf(
   owner: Snapshot | undefined,
 ): Promise<Companion> {
   const named = owner && stateOf(owner).companion;
-  const latest = await lake.table(table).latest();
+  const prefetched = await lake.table(table).prefetchedOrLatest();
+  // What was read ahead may be from before the owner's commit, so a difference is confirmed.
+  const isInDoubt = lake.isRemote && dataIdentity(pinOf(prefetched)) !== dataIdentity(named);
+  const latest = isInDoubt ? await lake.table(table).latest() : prefetched;
   const foreign = latest && (await foreignCommit(lake, table, latest));
   if (!foreign && dataIdentity(pinOf(latest)) === dataIdentity(named))
     return { table, agreed: latest, isInStep: true };

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { encodeJson } from '../storage/store.ts';
 import { type Lake, readRecord } from './lake.ts';
+import type { Run } from './run.ts';
 
 const failureSchema = z.object({
   /** A fingerprint of the inputs and definitions that it failed on. */
@@ -13,8 +14,10 @@ const failureSchema = z.object({
 /** Remembered so that events and the timer do not repeat work that bad data is certain to fail again. */
 export type Failure = z.output<typeof failureSchema>;
 
+const FOLDER = 'control/failures/';
+
 /** A subject is a table, or `releaseSubject(pipeline)`. */
-const pathOf = (subject: string): string => `control/failures/${subject}.json`;
+const pathOf = (subject: string): string => `${FOLDER}${subject}.json`;
 
 export function releaseSubject(pipeline: string): string {
   return `release.${pipeline}`;
@@ -22,6 +25,21 @@ export function releaseSubject(pipeline: string): string {
 
 export function readFailure(lake: Lake, subject: string): Promise<Failure | undefined> {
   return readRecord(lake.store, pathOf(subject), failureSchema);
+}
+
+const listings = new WeakMap<Run, Set<string>>();
+
+/** The failure records that there were when a run first asked. */
+export async function listFailuresOnce(lake: Lake, run: Run): Promise<Set<string>> {
+  const paths = listings.get(run) ?? new Set((await lake.store.list(FOLDER)).map(({ path }) => path));
+  listings.set(run, paths);
+  return paths;
+}
+
+/** In a storage account one listing serves all of a run's tables. Missing a newer failure only repeats its work. */
+export async function readFailureBefore(lake: Lake, run: Run, subject: string): Promise<Failure | undefined> {
+  const mayExist = !lake.isRemote || (await listFailuresOnce(lake, run)).has(pathOf(subject));
+  return mayExist ? readFailure(lake, subject) : undefined;
 }
 
 export function recordFailure(

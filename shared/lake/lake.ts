@@ -47,6 +47,16 @@ export class Lake {
     }
   }
 
+  /** Whether each request crosses a network, so that caching logs and reading ahead are worth their cost. */
+  get isRemote(): boolean {
+    return this.store.listChecksums !== undefined;
+  }
+
+  /** A version that was read ahead must not outlast its run, or a wait for another. */
+  dropPrefetched(): void {
+    for (const table of this.tables.values()) table.dropPrefetched();
+  }
+
   table(name: string): DeltaTable {
     const table = this.tables.get(name) ?? new DeltaTable(this.store, tableRoot(name), this.clock);
     this.tables.set(name, table);

@@ -109,6 +109,7 @@ export async function extendLedger(
   const merged = latestRecords([...(await readSegments(lake, root, segments.slice(keep))), ...records]);
   const path = `_ledger/${randomUUID()}.json`;
   await lake.store.create(`${root}/${path}`, encodeJson(merged));
+  if (lake.isRemote) remembered.get(lake)?.set(path, merged);
   return [...segments.slice(0, keep), { path, records: merged.length }];
 }
 

@@ -36,6 +36,8 @@ const releaseSchema = z.object({
 /** A small record that pins the version of each of a pipeline's tables. Creating it is what publishes. */
 export type Release = z.output<typeof releaseSchema>;
 
+const hintSchema = z.object({ number: z.number() });
+
 const RELEASES = 'control/releases/';
 
 const folderOf = (pipeline: string): string => `${RELEASES}${pipeline}/`;
@@ -85,10 +87,29 @@ export async function allReleases(lake: Lake): Promise<Release[]> {
   return releases;
 }
 
+/** Hints that were read ahead, each for one use. */
+const prefetchedHints = new WeakMap<Lake, Map<string, number | undefined>>();
+
+async function readHint(lake: Lake, pipeline: string): Promise<number | undefined> {
+  return (await readRecord(lake.store, hintPath(pipeline), hintSchema))?.number;
+}
+
+/** A hint may lag in any case, so it can be read long before it is needed. */
+export async function prefetchReleaseHint(lake: Lake, pipeline: string): Promise<void> {
+  const hints = prefetchedHints.get(lake) ?? new Map();
+  prefetchedHints.set(lake, hints);
+  hints.set(pipeline, await readHint(lake, pipeline));
+}
+
 /** The hint may lag. Releases are deleted oldest first, so all that follow one which exists are there too. */
 export async function currentRelease(lake: Lake, pipeline: string): Promise<Release | undefined> {
-  const hint = await readRecord(lake.store, hintPath(pipeline), z.object({ number: z.number() }));
-  let current = hint && (await readRelease(lake, pipeline, hint.number));
+  const hints = prefetchedHints.get(lake);
+  const hint = hints?.get(pipeline) ?? (await readHint(lake, pipeline));
+  hints?.delete(pipeline);
+  const pair = hint === undefined ? [] : [hint, hint + 1];
+  const [hinted, following] = await Promise.all(pair.map((each) => readRelease(lake, pipeline, each)));
+  if (hinted && !following) return hinted;
+  let current = following;
   let number = current ? current.number + 1 : (await releaseNumbers(lake, pipeline)).at(-1);
   while (number !== undefined) {
     const next = await readRelease(lake, pipeline, number++);

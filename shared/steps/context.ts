@@ -5,6 +5,7 @@ import type { Engine } from '../engine/engine.ts';
 import type { Lake } from '../lake/lake.ts';
 import type { Run } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
+import type { RunLease } from './run-lease.ts';
 import type { Inputs } from './table-build/inputs.ts';
 
 /** How far a step goes. */
@@ -17,6 +18,10 @@ export interface PlanOptions {
   loadedOnly?: boolean;
   /** Build only these tables. Another that is out of date holds back the release. */
   selected?: ReadonlySet<string>;
+  /** All five steps run in this process, so one may use what another has read. */
+  isWholeRun?: boolean;
+  /** Taken before any work, so that runs which meet do not all do the same. */
+  lease?: RunLease;
 }
 
 /** What every step works with. Ingest needs no more, so a mistake in some query never keeps a file out. */

@@ -1,11 +1,14 @@
+import { eachSettled } from '../base/concurrency.ts';
 import { messageOf, UsageError } from '../base/errors.ts';
 import { findPipeline, type Pipeline } from '../catalog/project.ts';
+import { loadLogCache } from '../lake/log-cache.ts';
 import { type Outcome, RELEASE, STEP, statusOf } from '../lake/outcome.ts';
 import { newRun, type Run, type RunOptions, stepsOf } from '../lake/run.ts';
 import { reportFault } from '../monitoring/report-fault.ts';
 import type { Workspace } from '../workspace.ts';
 import type { PlanOptions } from './context.ts';
 import { tableToReset } from './reset.ts';
+import { RunLease } from './run-lease.ts';
 import { runStep } from './run-step.ts';
 import { selectTables } from './selection.ts';
 
@@ -23,10 +26,20 @@ export async function runSteps(
   run: Run,
   planOptions: PlanOptions = {},
 ): Promise<Outcome[]> {
+  try {
+    return await runEachStep(workspace, run, planOptions);
+  } finally {
+    workspace.lake.dropPrefetched();
+  }
+}
+
+async function runEachStep(workspace: Workspace, run: Run, planOptions: PlanOptions): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   for (const step of stepsOf(run)) {
     try {
-      outcomes.push(...(await runStep(workspace, run, step, planOptions)));
+      outcomes.push(
+        ...(await runStep(workspace, run, step, { ...planOptions, isWholeRun: !run.options.step })),
+      );
     } catch (error) {
       // No host will try this again. A wrong call is for the caller alone to hear of.
       if (!planOptions.dryRun && !(error instanceof UsageError))
@@ -49,13 +62,18 @@ export async function runPipelines(
     loadedOnly,
     reset,
     select,
+    takesLease,
     ...options
   }: RunOptions &
     Pick<PlanOptions, 'dryRun' | 'loadedOnly'> &
-    Pick<Run, 'reset'> & { select?: string[] } = {},
+    Pick<Run, 'reset'> & { select?: string[]; takesLease?: boolean } = {},
 ): Promise<RunReport[]> {
   const chosen = name === undefined ? undefined : findPipeline(workspace.project, name);
-  const graph = await workspace.graph(chosen);
+  const cached = options.full ? [] : chosen ? [chosen] : workspace.project.pipelines;
+  const [graph] = await Promise.all([
+    workspace.graph(chosen),
+    eachSettled(cached, (pipeline) => loadLogCache(workspace.lake, pipeline.name)),
+  ]);
   const resetTable =
     reset === undefined
       ? undefined
@@ -68,13 +86,14 @@ export async function runPipelines(
   const reports: RunReport[] = [];
   const changing: Run['stopped'] = {};
   for (const pipeline of pipelines) {
+    const lease = takesLease && !dryRun ? new RunLease(workspace, pipeline) : undefined;
     const report = await runPipeline(
       workspace,
       pipeline,
       options,
-      { dryRun, loadedOnly, selected },
+      { dryRun, loadedOnly, selected, lease },
       { stopped: changing, reset: resetTable },
-    );
+    ).finally(() => lease?.release());
     reports.push(report);
     // A dry run makes no release, so its dependants are told what one would change.
     const planned = report.outcomes.filter(({ status }) => status === 'planned').map(({ table }) => table);

@@ -2,9 +2,11 @@ import { MINUTE_MS } from '../base/clock.ts';
 import { TimeLimitError } from '../base/errors.ts';
 import { counted } from '../base/wording.ts';
 import { findPipeline } from '../catalog/project.ts';
-import type { Step } from '../catalog/table-name.ts';
+import { AUDIT_TABLE, type Step } from '../catalog/table-name.ts';
+import { tableOwners } from '../catalog/table-owners.ts';
+import { loadLogCache, saveLogCache } from '../lake/log-cache.ts';
 import type { Outcome, TableOutcome } from '../lake/outcome.ts';
-import type { Run } from '../lake/run.ts';
+import { type Run, stepsOf } from '../lake/run.ts';
 import { reportFault } from '../monitoring/report-fault.ts';
 import { reportStep } from '../monitoring/report-step.ts';
 import type { Workspace } from '../workspace.ts';
@@ -14,6 +16,7 @@ import type { PlanOptions, RunContext } from './context.ts';
 import { features } from './features/features.ts';
 import { ingest } from './ingest/ingest.ts';
 import { publish } from './publish/publish.ts';
+import { prefetchAfter } from './table-build/prefetch.ts';
 
 const implementations: Record<Step, (context: RunContext) => AsyncIterable<TableOutcome>> = {
   ingest,
@@ -37,7 +40,13 @@ export async function runStep(
   const context = { ...planOptions, workspace, lake: workspace.lake, pipeline, run };
   const outcomes: Outcome[] = [];
   const work = async (): Promise<Outcome[]> => {
-    for await (const outcome of implementations[step](context)) outcomes.push({ step, ...outcome });
+    // A full rebuild trusts nothing that was derived.
+    if (!run.options.full) await loadLogCache(workspace.lake, pipeline.name);
+    try {
+      for await (const outcome of implementations[step](context)) outcomes.push({ step, ...outcome });
+    } finally {
+      if (!planOptions.isWholeRun) workspace.lake.dropPrefetched();
+    }
     return outcomes;
   };
   if (planOptions.dryRun) return work();
@@ -52,8 +61,17 @@ export async function runStep(
     if (!(error instanceof TimeLimitError)) throw error;
     return [...outcomes, await reportFault(workspace, run, step, { kind: 'timeout', message })];
   }
-  await reportStep(workspace, pipeline, run, step, outcomes);
-  if (step !== 'ingest' && outcomes.some(({ status }) => status === 'written'))
-    await workspace.cacheGraph(await workspace.graph(pipeline));
+  const hasWritten = outcomes.some(({ status }) => status === 'written');
+  const readsAhead = planOptions.isWholeRun && workspace.lake.isRemote && hasWritten && step !== 'publish';
+  const ahead = readsAhead ? prefetchAfter(context, step).catch(() => {}) : undefined;
+  await reportStep(workspace, pipeline, run, step, outcomes).finally(() => ahead);
+  if (step !== 'ingest' && hasWritten) await workspace.cacheGraph(await workspace.graph(pipeline));
+  if (step === stepsOf(run).at(-1) && run.audited?.length) await cacheLogs(workspace, pipeline.name);
   return outcomes;
+}
+
+/** The step's work stands, so no fault here may fail it. */
+async function cacheLogs({ project, lake }: Workspace, name: string): Promise<void> {
+  const own = [...tableOwners(project)].flatMap(([table, { pipeline }]) => (pipeline === name ? table : []));
+  await saveLogCache(lake, name, [...own, AUDIT_TABLE]).catch(() => {});
 }

@@ -6,6 +6,7 @@ export interface BlobFacts {
   etag?: string;
   lastModified?: Date;
   contentLength?: number;
+  contentMD5?: Uint8Array;
   copyStatus?: string;
   metadata?: Record<string, string>;
   ResourceType?: string;

@@ -64,6 +64,14 @@ export class BlobStore implements Store {
     return entries.sort(byPath);
   }
 
+  async listChecksums(prefix: string): Promise<Map<string, string | undefined>> {
+    const checksums = new Map<string, string | undefined>();
+    const visit = (path: string, { contentMD5 }: BlobFacts): void =>
+      void checksums.set(path, contentMD5?.length ? Buffer.from(contentMD5).toString('base64') : undefined);
+    await this.eachBlob(`${posix.dirname(prefix)}/`, visit, posix.basename(prefix));
+    return checksums;
+  }
+
   create(path: string, content: Content): Promise<boolean> {
     return this.write(path, content, { ifNoneMatch: '*' }, ['BlobAlreadyExists', 'ConditionNotMet']);
   }
@@ -125,10 +133,14 @@ export class BlobStore implements Store {
     }
   }
 
-  private async eachBlob(folder: string, visit: (path: string, facts: BlobFacts) => void): Promise<void> {
+  private async eachBlob(
+    folder: string,
+    visit: (path: string, facts: BlobFacts) => void,
+    nameStart = '',
+  ): Promise<void> {
     const [container = '', ...rest] = folderParts(folder);
     await this.request('list', folder, missing, async ({ abortSignal, onProgress }) => {
-      const prefix = rest.map((part) => `${part}/`).join('');
+      const prefix = rest.map((part) => `${part}/`).join('') + nameStart;
       const options = { prefix, includeMetadata: true, includeCopy: true, abortSignal };
       for await (const blob of this.service.getContainerClient(container).listBlobsFlat(options)) {
         onProgress();

@@ -10,9 +10,9 @@ export interface BranchPoint {
 
 const folders = ['control/', 'tables/', 'landing/'];
 
-/** Runs under way, their leases, unsent messages, sharing tokens and protection belong to the lake itself. */
+/** Runs under way, their leases and log cache, unsent messages, sharing tokens and protection belong to the lake itself. */
 const notInherited =
-  /^(control\/(signals\/|runs\/|outbox\/|sharing\/|leases\/|protection\.json$)|tables\/_scratch\/)/;
+  /^(control\/(signals\/|runs\/|outbox\/|sharing\/|leases\/|log-cache\/|protection\.json$)|tables\/_scratch\/)/;
 
 /** These only save a listing, which costs a branch nothing, and they may point past the branch point. */
 const hint = /^(tables\/.*\/_delta_log\/_last_checkpoint|control\/releases\/.*\/latest\.json)$/;

@@ -14,7 +14,7 @@ export interface LocalFiles {
   adopt(file: string, path: string): Promise<void>;
 }
 
-const parallelDownloads = 8;
+const parallelDownloads = 32;
 const cache = new FileCache();
 
 /** Files in place where the store allows that, and otherwise from one cache that the whole process shares. */

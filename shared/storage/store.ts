@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 /** A stored file. Paths use `/`, have no leading one, and begin with a top folder such as `landing`. */
 export interface Entry {
   path: string;
@@ -57,6 +59,12 @@ export interface Store {
    */
   pruneFolders?(folder: string, before: number): Promise<void>;
 
+  /**
+   * The files whose paths begin with a prefix, each with the `checksumOf` its bytes where that is known.
+   * Present where a request is slow enough to be worth saving: a storage account.
+   */
+  listChecksums?(prefix: string): Promise<Map<string, string | undefined>>;
+
   /** Copies to a file on this machine, and returns the entry of the very bytes that were copied. */
   download(path: string, toFile: string): Promise<Entry | undefined>;
 
@@ -65,6 +73,11 @@ export interface Store {
 
   /** Present where stored files can be read in place. */
   localPath?(path: string): string;
+}
+
+/** The MD5 that Blob Storage lists. It tells one file from another, and guards against no attacker. */
+export function checksumOf(bytes: Uint8Array): string {
+  return createHash('md5').update(bytes).digest('base64');
 }
 
 export function encodeJson(value: unknown): Uint8Array {

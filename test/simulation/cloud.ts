@@ -6,7 +6,7 @@ import { maintainOnTimer } from '../../shared/maintenance/on-timer.ts';
 import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
 import { onTimer } from '../../shared/orchestration/timer.ts';
 import type { Store } from '../../shared/storage/store.ts';
-import { storeWith } from '../support/stores.ts';
+import { asRemote, storeWith } from '../support/stores.ts';
 import { TimedProject } from '../support/timed-project.ts';
 import { definitions, differences, earlier, mixedRelease } from './scenario.ts';
 import { Turns } from './turns.ts';
@@ -112,11 +112,11 @@ export class Cloud {
   }
 
   private storeOf(instance): Store {
-    const store = this.tamper(this.project.store);
+    const store = this.tamper(asRemote(this.project.store));
     const alive = () => {
       if (instance.isDead) throw new StorageError('The instance has crashed.');
     };
-    const reads = ['get', 'getRange', 'stat', 'list', 'download'].map((operation) => [
+    const reads = ['get', 'getRange', 'stat', 'list', 'listChecksums', 'download'].map((operation) => [
       operation,
       async (...args) => {
         alive();

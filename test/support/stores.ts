@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { afterAll, beforeAll, describe, onTestFinished } from 'vitest';
 import { StorageError } from '../../shared/base/errors.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
-import type { Store } from '../../shared/storage/store.ts';
+import { checksumOf, type Store } from '../../shared/storage/store.ts';
 import { type Azurite, startAzurite } from './azurite.ts';
 import { HierarchicalAccount } from './hierarchical-account.ts';
 
@@ -62,6 +62,20 @@ export function storeWith(store: Store, overrides: Partial<Store>): Store {
       if (Object.hasOwn(overrides, key)) return Reflect.get(overrides, key);
       const value = Reflect.get(target, key);
       return typeof value === 'function' ? value.bind(target) : value;
+    },
+  });
+}
+
+/** A folder that lists checksums as a storage account does, so that runs on it cache logs and read ahead. */
+export function asRemote(store: Store): Store {
+  return storeWith(store, {
+    async listChecksums(prefix) {
+      const checksums = new Map();
+      for (const { path } of await store.list(`${posix.dirname(prefix)}/`)) {
+        const found = path.startsWith(prefix) && (await store.get(path));
+        if (found) checksums.set(path, checksumOf(found.bytes));
+      }
+      return checksums;
     },
   });
 }

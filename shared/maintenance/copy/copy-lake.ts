@@ -27,8 +27,8 @@ export interface LakeCopy {
   keptTables: string[];
 }
 
-/** Runs under way, their leases and unsent messages belong to the lake that they are in. */
-const staysBehind = /^control\/(signals\/|runs\/|outbox\/|leases\/|heartbeat\.json$|copy\.json$)/;
+/** Runs under way, their leases, the log cache and unsent messages belong to the lake that they are in. */
+const staysBehind = /^control\/(signals\/|runs\/|outbox\/|leases\/|log-cache\/|heartbeat\.json$|copy\.json$)/;
 /** A deployment may have protected the target, which no copy undoes by deleting the record. */
 const PROTECTION = 'control/protection.json';
 const isRecord = ({ path }: Entry): boolean =>

@@ -5,6 +5,7 @@ import type { Feed } from '../../catalog/feed.ts';
 import { isRemote } from '../../catalog/remote-config.ts';
 import type { Graph } from '../../compiler/graph.ts';
 import { readRecord } from '../../lake/lake.ts';
+import { deleteLogCache } from '../../lake/log-cache.ts';
 import { RELEASE } from '../../lake/outcome.ts';
 import { downstreamOf } from '../../reconciliation/retract.ts';
 import { runPipelines } from '../../steps/run-pipeline.ts';
@@ -106,6 +107,7 @@ export async function erase(
   await redactRecords(lake, subject);
   await redactAudit(workspace, pipelines, subject);
   await purgeHistory(workspace, reached, subject);
+  await deleteLogCache(lake);
   await lake.store.delete(record);
   return erasure;
 }

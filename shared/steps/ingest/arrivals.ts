@@ -30,7 +30,11 @@ export async function arrivalsOf(
   feed: Feed,
   ledger: Delivery[],
 ): Promise<LandedArrival[]> {
-  const files = await landedFiles(workspace.lake, feed, ledger);
+  return openable(workspace, await landedFiles(workspace.lake, feed, ledger));
+}
+
+/** Landed files, as this worker can open them. */
+export function openable(workspace: Workspace, files: LandedFile[]): LandedArrival[] {
   return files.map((file) => ({
     ...file,
     open: (use) => (file.folder ? openFolder(workspace, file.folder, use) : openLanded(workspace, file, use)),

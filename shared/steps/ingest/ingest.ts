@@ -1,41 +1,49 @@
+import { eachSettled } from '../../base/concurrency.ts';
 import { isPermanent } from '../../base/errors.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
+import { AUDIT_TABLE } from '../../catalog/table-name.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { type Delivery, readLedger } from '../../lake/ledger.ts';
+import type { Delivery } from '../../lake/ledger.ts';
 import { startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
 import { filesNotIn, rowCount } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
 import { takeOverBronze } from '../renames/take-over.ts';
 import { runOnWorkers } from '../workers.ts';
-import {
-  type Arrival,
-  arrivalsOf,
-  compareTouched,
-  type LandedArrival,
-  withoutUnfinished,
-} from './arrivals.ts';
+import { type Arrival, compareTouched, type LandedArrival, openable, withoutUnfinished } from './arrivals.ts';
 import { BronzeLoad, machineOf } from './load.ts';
 import { describeTasks, type IngestTask, planIngest } from './plan-ingest.ts';
 import { Poll } from './poll.ts';
+import { type Survey, surveyFeed, surveyTogether } from './survey.ts';
 
 /** A backlog is committed in parts, so that a function which runs out of time has still made progress. */
 const BATCH = { files: 500, bytes: 2 ** 30 };
 
 /** Takes each delivery of each of a pipeline's sources into bronze, exactly once. */
-export function ingest(context: RunContext): AsyncGenerator<TableOutcome> {
+export async function* ingest(context: RunContext): AsyncGenerator<TableOutcome> {
   const feeds = context.pipeline.feeds.filter(({ bronze }) => context.selected?.has(bronze) !== false);
-  return runOnWorkers(
+  const { lake, isWholeRun, dryRun } = context;
+  // A whole run ends by reading the audit's log, even if it has had nothing to do.
+  const audit = lake.isRemote && isWholeRun && !dryRun ? [lake.table(AUDIT_TABLE)] : [];
+  const [surveys] = await Promise.all([
+    surveyTogether(lake, feeds),
+    eachSettled(audit, (table) => table.latest()),
+  ]);
+  yield* runOnWorkers(
     context.workspace.workers(),
     feeds.map((feed) => ({
       name: feed.name,
       after: [],
-      work: (workspace) => ingestFeed({ ...context, workspace }, feed),
+      work: (workspace) => ingestFeed({ ...context, workspace }, feed, surveys.get(feed)),
     })),
   );
 }
 
-async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<TableOutcome> {
+async function* ingestFeed(
+  context: RunContext,
+  feed: Feed,
+  survey: Survey | undefined,
+): AsyncGenerator<TableOutcome> {
   let isIdle = true;
   const poll = context.loadedOnly ? undefined : await Poll.of(context, feed);
   try {
@@ -45,7 +53,7 @@ async function* ingestFeed(context: RunContext, feed: Feed): AsyncGenerator<Tabl
       context.run.stopped[feed.bronze] = 'planned';
       return;
     }
-    for await (const outcome of loadArrivals(context, feed, poll)) {
+    for await (const outcome of loadArrivals(context, feed, poll, survey)) {
       isIdle = false;
       yield outcome;
     }
@@ -62,6 +70,7 @@ async function* loadArrivals(
   context: RunContext,
   feed: Feed,
   poll: Poll | undefined,
+  firstSurvey: Survey | undefined,
 ): AsyncGenerator<TableOutcome> {
   const { workspace, lake, run } = context;
   const table = feed.bronze;
@@ -72,16 +81,10 @@ async function* loadArrivals(
     run.trigger === 'manual'
       ? tried.has(number)
       : tooLargeFor !== undefined && tooLargeFor === machineOf(workspace.env);
-  for (;;) {
+  for (let survey = firstSurvey; ; survey = undefined) {
     const cost = startStopwatch(lake.clock);
-    const base = await lake.table(table).latest();
-    const ledger = await readLedger(lake, base);
-    // Listed after the ledger is read, so that nothing offered here is older than something recorded there.
-    const { ready, held, unmarked } = await withoutUnfinished(
-      context,
-      feed,
-      await arrivalsOf(workspace, feed, ledger),
-    );
+    const { at, base, ledger, files } = survey ?? (await surveyFeed(lake, feed));
+    const { ready, held, unmarked } = await withoutUnfinished(context, feed, openable(workspace, files));
     // The timer's plan must read no file. The run that it starts compares them.
     const landed = (context.dryRun && run.trigger === 'manual' ? await compareTouched(ready) : ready).map(
       (each) =>
@@ -98,6 +101,8 @@ async function* loadArrivals(
       run.stopped[table] = 'planned';
       return yield { table, status: 'planned', message: describeTasks(tasks) };
     }
+
+    if (await context.lease?.hasWaited(at)) continue;
 
     const batch = firstBatch(tasks);
     const load = new BronzeLoad(context, feed, base, ledger);

@@ -3,8 +3,9 @@ import { isView } from '../../catalog/table-name.ts';
 import { RELEASE, type TableOutcome } from '../../lake/outcome.ts';
 import { descendsFrom, pinnedIfKept } from '../../lake/pinned.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
-import { dataIdentity } from '../../lake/table-state.ts';
+import { dataIdentity, pinOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { prefetchTables } from '../table-build/prefetch.ts';
 import { outcomeIfNoWork } from '../table-build/refresh-table.ts';
 import {
   blockedBy,
@@ -59,6 +60,7 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
 
   const stale: Plan[] = [];
   const unchanged: TableOutcome[] = [];
+  await prefetchTables(context, 'publish');
   for (const node of context.nodes.filter(({ table }) => isView(table))) {
     const plan = await planTable(context, node);
     if (plan.action.kind === 'stop') return only(plan.action.stop, `${node.table}: ${plan.action.why}`);
@@ -67,6 +69,7 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
       return only('waiting', `${PARTIAL}: ${node.table} is not selected`);
     if (outcomes) unchanged.push(...outcomes);
     else stale.push(plan);
+    if (run.pins[node.table] === undefined) run.pins[node.table] = pinOf(plan.base);
     if (plan.action.kind === 'build') run.stopped[node.table] = 'planned';
   }
   const why = await whyDue(context, current, own, stale);

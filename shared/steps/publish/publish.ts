@@ -53,7 +53,11 @@ async function buildAndRelease(context: StepContext): Promise<TableOutcome[]> {
     if (outcomes) return [...plan.unchanged, ...outcomes];
     // Another run committed a view or took the release's number.
     inputs.drafts.clear();
-    for (const { table } of context.nodes) if (isView(table)) delete run.pins[table];
+    for (const { table } of context.nodes) {
+      if (!isView(table)) continue;
+      delete run.pins[table];
+      if (run.stopped[table] === 'planned') delete run.stopped[table];
+    }
   }
 }
 
@@ -83,7 +87,7 @@ async function execute(context: StepContext, plan: Due): Promise<TableOutcome[] 
       const refusal = await stageViews(context, plan.stale, staged);
       if (refusal)
         return [refusal, { table: RELEASE, status: 'blocked', message: `${refusal.table} failed` }];
-      const checks = await runReleaseChecks(context);
+      const checks = await runReleaseChecks(context, plan.current);
       const failures = describeFindings(checks, 'failed');
       if (failures.length > 0)
         return [{ table: RELEASE, status: 'failed', message: failures.join('; '), checks }];

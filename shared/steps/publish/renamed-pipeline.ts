@@ -10,11 +10,8 @@ import { hasSameOrigin } from './release-fingerprint.ts';
  */
 export async function inheritRollback(context: StepContext, current: Release | undefined): Promise<boolean> {
   const { lake, run, workspace } = context;
-  const builders = new Set<string | undefined>();
-  for (const { table } of context.nodes) {
-    const snapshot = await context.inputs.snapshot(table);
-    builders.add(snapshot && stateOf(snapshot).recipe?.pipeline);
-  }
+  const snapshots = await Promise.all(context.nodes.map(({ table }) => context.inputs.snapshot(table)));
+  const builders = new Set(snapshots.map((snapshot) => snapshot && stateOf(snapshot).recipe?.pipeline));
   for (const name of builders) {
     if (!name || workspace.project.pipelines.some((pipeline) => pipeline.name === name)) continue;
     const held = await currentRelease(lake, name);

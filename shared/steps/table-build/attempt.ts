@@ -1,7 +1,7 @@
 import { isPermanent } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { hasSpark } from '../../engine/spark/endpoint.ts';
-import { clearFailure, readFailure, recordFailure } from '../../lake/failures.ts';
+import { clearFailure, readFailureBefore, recordFailure } from '../../lake/failures.ts';
 import { startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
 import { versionsOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
@@ -28,11 +28,12 @@ export async function attempt(
 ): Promise<TableOutcome[] | undefined> {
   const { lake, run } = context;
   const { table, subject } = work;
+  if (await context.lease?.hasWaited(performance.now())) return undefined;
   // What did not fit one machine deserves another try once the pipeline has moved to Spark.
   const { engine } = context.pipeline.settings;
   const stamp =
     engine === 'duckdb' ? work.stamp : fingerprint([work.stamp, engine, hasSpark(context.workspace.env)]);
-  const earlier = await readFailure(lake, subject);
+  const earlier = await readFailureBefore(lake, run, subject);
   const isRepeat =
     earlier?.attempt === stamp && !work.reads.some((input) => run.stopped[input] === 'planned');
   if (isRepeat && run.trigger !== 'manual')

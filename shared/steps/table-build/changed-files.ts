@@ -1,9 +1,12 @@
 import { names } from '../../base/quote.ts';
 import { layerOf } from '../../catalog/table-name.ts';
+import type { DataFile } from '../../delta/data-file.ts';
+import { filePaths, type Snapshot } from '../../delta/table.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { areStored, pinnedIfKept } from '../../lake/pinned.ts';
 import { filesNotIn, type Pin, relationOf, sameColumns } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
+import { engineChoice } from './choose-engine.ts';
 
 type Files = Relation & { kind: 'files' };
 
@@ -12,10 +15,11 @@ type Files = Relation & { kind: 'files' };
  * in both halves only moved. Gives nothing where the two cannot be compared, and a rebuild is needed.
  */
 export async function changedFiles(
-  { lake, inputs }: StepContext,
+  context: StepContext,
   table: string,
   since: Pin | null | undefined,
 ): Promise<{ gone: Files; added: Files; now: Files } | undefined> {
+  const { lake, inputs } = context;
   const now = await inputs.snapshot(table);
   // Bronze can change, by a retraction, with no file changing.
   if (!now || inputs.drafts.has(table) || layerOf(table) === 'bronze' || (since && since.id !== now.id))
@@ -23,13 +27,24 @@ export async function changedFiles(
   const before = since ? await pinnedIfKept(lake, table, since) : { ...now, files: [] };
   if (!before || !sameColumns(before.columns, now.columns)) return undefined;
   const gone = filesNotIn(before.files, now.files);
-  if (!(await areStored(lake, now, gone))) return undefined;
+  if (!(await isFetched(context, now, gone)) && !(await areStored(lake, now, gone))) return undefined;
   const { columns } = now;
   return {
     gone: relationOf(table, { columns, files: gone }),
     added: relationOf(table, { columns, files: filesNotIn(now.files, before.files) }),
     now: relationOf(table, now),
   };
+}
+
+const MOST_FETCHED_BYTES = 8 * 2 ** 20;
+
+/** DuckDB is about to download these files. For small ones, doing so now spares asking first whether they exist. */
+async function isFetched(context: StepContext, snapshot: Snapshot, files: DataFile[]): Promise<boolean> {
+  const { lake, dryRun } = context;
+  const isSmall = files.reduce((sum, { size }) => sum + size, 0) <= MOST_FETCHED_BYTES;
+  if (!lake.isRemote || lake.store.localPath || dryRun || !isSmall || engineChoice(context) !== 'duckdb')
+    return false;
+  return lake.files.borrow(filePaths(snapshot, files), async () => true).catch(() => false);
 }
 
 /** SQL over `added` and `gone`: the rows that came or went. A corrected row is there twice, as it was and as it is. */

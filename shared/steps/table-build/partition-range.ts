@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../base/clock.ts';
 import { type Cell, type Column, findColumn } from '../../base/columns.ts';
 import { literal, name } from '../../base/quote.ts';
-import type { DataFile } from '../../delta/data-file.ts';
+import type { ColumnStats, DataFile } from '../../delta/data-file.ts';
 import { mayHoldBetween } from '../../delta/skipping.ts';
 
 /** Where in an input the rows of some partitions lie, in terms that file and row-group statistics can answer. */
@@ -26,7 +26,7 @@ export function partitionRange(
   const holdsAny =
     (ranges: string[][]): PartitionRange['mayHold'] =>
     (file) =>
-      ranges.some(([low = '', high = '']) => mayHoldBetween(file.stats[column.name], column.type, low, high));
+      ranges.some(([low = '', high = '']) => mayHoldBetween(boundsOf(file, column), column.type, low, high));
 
   if (plain && column.type === partition.type) {
     return {
@@ -49,4 +49,10 @@ export function partitionRange(
       `${name(column.name)} >= ${literal(first, column.type)} AND ` +
       `${name(column.name)} < ${literal(end(last).toISOString().slice(0, 10), column.type)}`,
   };
+}
+
+/** A partition column has no statistics: its one value is in the log. Only a date is spelled there as in statistics. */
+function boundsOf({ stats, partitionValues }: DataFile, { name, type }: Column): ColumnStats | undefined {
+  const value = type === 'date' ? partitionValues[name] : undefined;
+  return value ? { min: value, max: value, nulls: 0 } : stats[name];
 }

@@ -4,12 +4,14 @@ import type { TableOutcome } from '../../lake/outcome.ts';
 import type { RunContext } from '../context.ts';
 import { runOnWorkers, type Task } from '../workers.ts';
 import { engineChoice } from './choose-engine.ts';
+import { prefetchTables } from './prefetch.ts';
 import { refreshTable } from './refresh-table.ts';
 import { stepContext } from './step-context.ts';
 
 /** Brings each table of a step up to date, after the tables that it reads. Independent tables run in parallel. */
 export async function* refreshTables(runContext: RunContext, step: Step): AsyncGenerator<TableOutcome> {
   const context = await stepContext(runContext, step);
+  await prefetchTables(context, step);
   const tasks = context.nodes
     .filter(({ table }) => stepOf(table) === step)
     .map(

@@ -50,7 +50,7 @@ export interface Plan {
 }
 
 export async function planTable(context: StepContext, node: TableNode): Promise<Plan> {
-  const base = await context.lake.table(node.table).latest();
+  const base = await context.lake.table(node.table).prefetchedOrLatest();
   const companion = node.companion ? await companionOf(context.lake, node.companion, base) : undefined;
   return { node, base, companion, action: await decide(context, node, base, companion) };
 }
@@ -203,8 +203,11 @@ export function isAfterStart({ run, lake }: StepContext, time: string): boolean 
 
 /** Stands for some checks together with all that they read. The date follows a slash, where it matters. */
 export async function checkStamp({ inputs, run }: StepContext, checks: Dependencies): Promise<string> {
-  const read = Object.values(await inputs.pins(checks.tables)).map(dataIdentity);
-  return `${fingerprint([checks.fingerprint, read])}/${checks.readsAsOf ? run.asOf : ''}`;
+  return stampOfChecks(checks, Object.values(await inputs.pins(checks.tables)), run.asOf);
+}
+
+export function stampOfChecks(checks: Dependencies, read: (Pin | null | undefined)[], asOf: string): string {
+  return `${fingerprint([checks.fingerprint, read.map(dataIdentity)])}/${checks.readsAsOf ? asOf : ''}`;
 }
 
 export async function checksAreDue(
