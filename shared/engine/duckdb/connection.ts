@@ -81,8 +81,8 @@ export class DuckDb {
   }
 
   /** Another DuckDB with the same limits, which can open these files and no others. */
-  confinedTo(files: string[]): Promise<DuckDb> {
-    return DuckDb.open(this.database.env, this.database.signal, { files });
+  confinedTo(files: string[], otherLimits: Environment = {}): Promise<DuckDb> {
+    return DuckDb.open({ ...this.database.env, ...otherLimits }, this.database.signal, { files });
   }
 
   /** A DuckDB that can open no file, for binding queries. It closes with this one. */

@@ -19,15 +19,23 @@ export async function unzip(
 ): Promise<Part[] | undefined> {
   let zip: ZipFile | undefined;
   try {
-    zip = await promisify<string, Options, ZipFile>(yauzl.open)(file.path, { autoClose: false });
+    // Left to list the entries by itself, yauzl would read on after a refusal has closed the file, and crash.
+    const options = { autoClose: false, lazyEntries: true };
+    zip = await promisify<string, Options, ZipFile>(yauzl.open)(file.path, options);
     if (zip.entryCount > MOST_MEMBERS)
-      throw new FileRefusedError(`The zip archive has more than ${MOST_MEMBERS} files. Split it.`);
+      throw new FileRefusedError(
+        `The zip archive has more than the archive limit of ${MOST_MEMBERS} files. Split it.`,
+      );
     const entries: Entry[] = [];
     await new Promise((resolve, reject) => {
       zip
-        ?.on('entry', (entry: Entry) => entries.push(entry))
+        ?.on('entry', (entry: Entry) => {
+          entries.push(entry);
+          zip?.readEntry();
+        })
         .on('end', resolve)
-        .on('error', reject);
+        .on('error', reject)
+        .readEntry();
     });
     if (entries.some(({ fileName }) => /^(_rels\/\.rels|\[content_types\]\.xml|mimetype)$/i.test(fileName)))
       return undefined;

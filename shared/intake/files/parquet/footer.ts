@@ -17,6 +17,8 @@ export interface Footer {
   pageBytes: number;
   /** No file with this footer has more bytes of text and binary than this. */
   mostTextBytes: number;
+  /** Whether DuckDB copies a repeated text each time that it occurs: in a list or a map, or with shared prefixes. */
+  copiesText: boolean;
 }
 
 /** Reads a file's footer. Refuses by name what is valid Parquet, but DuckDB would misread or call damaged. */
@@ -33,6 +35,7 @@ export async function readFooter(path: string, ask: RunSql, limits: Limits): Pro
       (SELECT sum(total_uncompressed_size) AS page_bytes,
          max(total_uncompressed_size // greatest(row_group_num_rows, 1)) AS mean_value_bytes,
          sum(CAST(total_uncompressed_size AS DOUBLE) * num_values) FILTER (type LIKE '%BYTE_ARRAY') AS most_text_bytes,
+         bool_or(encodings LIKE '%DELTA_BYTE_ARRAY%') AS shares_prefixes,
          min(path_in_schema) FILTER (encodings LIKE '%BYTE_STREAM_SPLIT%' AND type NOT IN ('FLOAT', 'DOUBLE')) AS split,
          min(path_in_schema) FILTER (compression = 'LZO') AS lzo
        FROM parquet_metadata(${file}))`);
@@ -78,6 +81,9 @@ export async function readFooter(path: string, ask: RunSql, limits: Limits): Pro
     rows: Number(facts.num_rows),
     pageBytes: Number(facts.page_bytes ?? 0),
     mostTextBytes: Number(facts.most_text_bytes ?? 0),
+    copiesText:
+      facts.shares_prefixes === true ||
+      types.some(({ column_type }) => /\[\d*\]|MAP\(/.test(String(column_type))),
   };
 }
 

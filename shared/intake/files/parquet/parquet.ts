@@ -4,7 +4,6 @@ import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../../engine/engine.ts';
 import type { Expansion } from '../expansion-limit.ts';
 import { matchHeaders } from '../headers.ts';
-import { enforce } from '../limits.ts';
 import {
   FileRefusedError,
   type FileTable,
@@ -12,6 +11,7 @@ import {
   refusalIfUnpackingFailed,
 } from '../reader-types.ts';
 import { type Footer, type RunSql, readFooter } from './footer.ts';
+import { enforceSize } from './size.ts';
 import { type Leaf, sumLeaves } from './stored-type.ts';
 import { toTextSql } from './to-text.ts';
 import { hasLegacyCalendar, rangeIndexes } from './type-hints.ts';
@@ -25,7 +25,9 @@ export async function readParquet(
   const ask: RunSql = (sql) => context.duckdb.all(sql).catch((error) => Promise.reject(explain(error)));
   const footer = await readFooter(path, ask, context.limits);
   const from = `FROM ${parquetRelation(path)} AS stored(${footer.columns.map((_, at) => `c${at}`)})`;
-  await enforceSize(footer, from, ask, context, expansion);
+  await enforceSize(footer, { path, from }, context, expansion).catch((error) =>
+    Promise.reject(explain(error)),
+  );
   await checkBinary(footer, from, ask, context);
 
   const stored = footer.columns.map((column, at) => ({
@@ -64,41 +66,6 @@ function explained(error: unknown, path: string): unknown {
         `The Parquet file holds a type or a value that Millrace does not support (${message}).`,
       )
     : refusalIfUnpackingFailed('Parquet file', message);
-}
-
-/** Parquet stores a repeated value once by design, so only the bytes of a row beyond these count as expansion. */
-const FREE_ROW_BYTES = 1024;
-
-/** The footer bounds what the pages hold. What a dictionary unfolds to must be measured, unless it is surely small. */
-async function enforceSize(
-  footer: Footer,
-  from: string,
-  ask: RunSql,
-  { limits }: ReadContext,
-  expansion: Expansion,
-): Promise<void> {
-  expansion.addStreamed(Math.max(footer.pageBytes, footer.rows / 8));
-  const bytes = (value: string, { name }: Leaf): string | undefined =>
-    name === 'BLOB'
-      ? `octet_length(${value})`
-      : /^(VARCHAR|JSON)$/.test(name)
-        ? `strlen(${value})`
-        : undefined;
-  const sizes = footer.columns.flatMap(({ type }, at) => sumLeaves(`c${at}`, type, bytes));
-  if (sizes.length === 0 || footer.mostTextBytes <= Math.min(limits.rowBytes, limits.freeExpansionBytes))
-    return;
-  const [found = {}] = await ask(`
-    SELECT max(bytes) AS longest, sum(greatest(bytes - ${FREE_ROW_BYTES}, 0)) AS beyond
-    FROM (SELECT ${balancedSum(sizes.map((size) => `coalesce(${size}, 0)`))} AS bytes ${from})`);
-  enforce(limits, 'rowBytes', Number(found.longest));
-  expansion.addStreamed(Number(found.beyond));
-}
-
-/** A chain of two thousand additions is deeper than DuckDB allows an expression to be. */
-function balancedSum(terms: string[]): string {
-  if (terms.length < 2) return terms[0] ?? '0';
-  const half = terms.length >> 1;
-  return `(${balancedSum(terms.slice(0, half))} + ${balancedSum(terms.slice(half))})`;
 }
 
 /** Binary is kept as hex, which a number field would misread: the bytes of "12" are 3132. */
