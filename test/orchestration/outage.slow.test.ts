@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startHost } from '../../cli/host/local-host.ts';
 import { MINUTE_MS } from '../../shared/base/clock.ts';
 import { OutageError } from '../../shared/base/errors.ts';
@@ -130,4 +130,88 @@ test('twelve files on six instances are each read once', async () => {
     names.map((name) => `download landing/t/${name}`),
   );
   expect([await signals(project), await project.store.list('control/leases/')]).toEqual([[], []]);
+});
+
+/** Two files are released (2 + 20). The run for a third, of 200, is left waiting at a step by an outage. */
+async function stalledAt(step) {
+  const lake = await hosted({ retries: 0 });
+  const { project, host, storage } = lake;
+  for (const [name, qty] of Object.entries({ a: 1, b: 10, c: 100 })) {
+    pass(MINUTE_MS);
+    if (name === 'c') Object.assign(storage, { failsAt: firstWrites[step], lasts: 20_000 });
+    await project.drop('t', `${name}.csv`, `qty\n${qty}\n`);
+    await host.idle();
+  }
+  pass(MINUTE_MS);
+  expect([await signals(project), await project.lines('FROM views.total')]).toEqual([
+    [expect.stringContaining(step)],
+    ['22'],
+  ]);
+  const command = async (...args) => {
+    const { code, stderr } = await project.cli(...args);
+    expect(code, stderr).toBe(0);
+    pass(MINUTE_MS);
+  };
+  /** Gives the view's total after the next tick, and how many releases that tick made. */
+  const resume = async () => {
+    const before = (await project.store.list('control/releases/')).length;
+    await lake.tick();
+    const made = (await project.store.list('control/releases/')).length - before;
+    const [total] = await project.lines('FROM views.total');
+    await lake.tick();
+    expect([await signals(project), await project.lines('FROM views.total')]).toEqual([[], [total]]);
+    expect((await project.cli('verify')).code).toBe(0);
+    return { total, made };
+  };
+  return { ...lake, command, resume };
+}
+
+describe('a run that an outage left at aggregate, pinned to the silver of that moment', () => {
+  const step = 'aggregate';
+
+  test('does not bring back a file that was retracted meanwhile', async () => {
+    const { command, resume } = await stalledAt(step);
+    await command('retract', 't', 'b.csv');
+    expect(await resume()).toEqual({ total: '202', made: 0 });
+  });
+
+  test('does not bring back a row that was erased meanwhile', async () => {
+    const { command, resume } = await stalledAt(step);
+    await command('erase', 't', '--where', 'qty=10');
+    expect(await resume()).toEqual({ total: '202', made: 0 });
+  });
+
+  test('ends a rollback, since its file is new to the release', async () => {
+    const { command, resume } = await stalledAt(step);
+    await command('rollback', 'main');
+    expect(await resume()).toEqual({ total: '222', made: 1 });
+  });
+});
+
+test('a full run outlasts an outage at each step, and appends no row twice', async () => {
+  const { project, host, storage, tick } = await hosted({ retries: 0 });
+  project.write({
+    'gold/log.sql': 'SELECT qty FROM silver.t',
+    'gold/log.yaml': { output_sink: { config: { mode: 'append' } } },
+  });
+  await project.drop('t', 'a.csv', 'qty\n1\n10\n');
+  await host.idle();
+  for (const step of steps.slice(1)) {
+    pass(MINUTE_MS);
+    Object.assign(storage, { failsAt: `control/leases/main/${step}`, lasts: 20_000 });
+    if (step !== 'publish') storage.failsAt = firstWrites[step];
+    const started = await fetch(`${host.url}/api/pipelines/main/runs`, {
+      method: 'POST',
+      body: '{"full":true}',
+    });
+    const { id } = await started.json();
+    await host.idle();
+    expect(storage.failsAt, `the outage at ${step} has begun`).toBeUndefined();
+    pass(MINUTE_MS);
+    await tick();
+    expect((await (await fetch(`${host.url}/api/runs/${id}`)).json()).status, step).toBe('succeeded');
+    expect(await project.lines('SELECT n, (SELECT sum(qty) FROM gold.log) FROM views.total'), step).toEqual([
+      '22|11',
+    ]);
+  }
 });
