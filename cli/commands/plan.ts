@@ -2,7 +2,7 @@ import { plan as planChanges } from '../../shared/authoring/plan/plan.ts';
 import { requireAsOf } from '../arguments.ts';
 import { type LocationFlags, withWorkspace } from '../open.ts';
 import { markdown, plainText } from '../output/markup.ts';
-import { planReport } from '../output/plan-report.ts';
+import { describeUnpolled, planReport } from '../output/plan-report.ts';
 import { printProblems } from '../output/run-report.ts';
 import { print, warn, writeJson } from '../output/terminal.ts';
 
@@ -27,8 +27,10 @@ export default function plan(
       if (format === 'json' && report.status === 'waiting')
         warn(`${report.pipeline}: ${report.outcomes.find(({ status }) => status === 'waiting')?.message}`);
     }
-    if (format === 'json') await writeJson(found.changes);
-    else print(planReport(found, format === 'markdown' ? markdown : plainText));
+    if (format === 'json') {
+      for (const source of found.unpolled) warn(describeUnpolled(source, plainText.code));
+      await writeJson(found.changes);
+    } else print(planReport(found, format === 'markdown' ? markdown : plainText));
     return found.reports.some(({ status }) => status === 'failed') ? 1 : 0;
   });
 }

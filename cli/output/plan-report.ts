@@ -12,7 +12,7 @@ import { textTable } from './table.ts';
 const WIDEST_CELL = 40;
 
 /** A plan for a person: the headline, what would fail, the damage, and then each table, views first. */
-export function planReport({ changes, reports }: Plan, markup: Markup): string {
+export function planReport({ changes, reports, unpolled }: Plan, markup: Markup): string {
   const { code, heading, list, verbatim } = markup;
   const outcomes = reports.flatMap(({ pipeline, outcomes }) =>
     outcomes.map((each) => ({ pipeline, ...each })),
@@ -26,28 +26,42 @@ export function planReport({ changes, reports }: Plan, markup: Markup): string {
       ({ pipeline, status, message }) =>
         `${code(pipeline)}: ${code(status === 'failed' ? 'a check fails' : (message ?? status))}`,
     );
+  const isPartial = unpolled.length > 0 || reports.some(({ status }) => status === 'waiting');
   const damage = changes.flatMap(({ table, damage }) =>
     damage.map((each) => `${code(table)} ${describeDamage(each, code)}`),
   );
   const section = (title: string, lines: string[], body: (lines: string[]) => string): string[] =>
     lines.length > 0 ? [heading(title), body(lines)] : [];
   return [
-    headline(changes, failures.length),
+    headline(changes, { fails: failures.length > 0, isPartial }),
     ...section('Would fail', failures, (lines) => verbatim(lines.join('\n'))),
     ...section('No new release, so these views stay as they are', unreleased, list),
-    ...section('BreakingChange', damage, list),
+    ...section(
+      'Not polled',
+      unpolled.map((source) => describeUnpolled(source, code)),
+      list,
+    ),
+    ...section('Damage', damage, list),
     ...(changes.length > 0 ? [heading('Tables'), summary(changes, markup)] : []),
     ...changes.flatMap((change) => details(change, markup)),
   ].join('\n\n');
 }
 
-function headline(changes: TableChange[], failures: number): string {
+export function describeUnpolled(source: string, code: Markup['code']): string {
+  return `The definition of ${code(source)} changed, so its next poll may bring other rows. To see them, use ${code('millrace run --branch NAME')}.`;
+}
+
+function headline(
+  changes: TableChange[],
+  { fails, isPartial }: { fails: boolean; isPartial: boolean },
+): string {
   const views = changes.filter(({ table }) => isView(table)).length;
   const differs =
     changes.length === 0
       ? 'No table would differ.'
       : `${counted(changes.length, 'table')} would differ, and readers would notice ${views > 0 ? `in ${counted(views, 'view')}` : 'in no view'}.`;
-  return failures > 0 ? `The run would fail. ${differs}` : differs;
+  if (fails) return `The run would fail. ${differs}`;
+  return isPartial ? `This plan is incomplete. As far as it goes: ${differs}` : differs;
 }
 
 function describeDamage(damage: BreakingChange, code: Markup['code']): string {

@@ -1,10 +1,12 @@
 import { existsSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { startHost } from '../../cli/host/local-host.ts';
 import { locationOf } from '../../cli/open.ts';
 import { openBranch } from '../../shared/storage/branches.ts';
+import { listen } from '../support/listen.ts';
 import { loopbackService } from '../support/loopback-service.ts';
 import { type Files, source, type TestProject } from '../support/project.ts';
 import { lateOrder, sales, shopProject } from '../support/shop-project.ts';
@@ -79,6 +81,7 @@ test('a plan calls out each kind of damage', async () => {
     ['silver.orders', [lost]],
     ['quarantine.orders', [{ kind: 'quarantine-grew', rows: 1 }]],
   ]);
+  expect((await project.cli('plan')).stdout).toContain('Damage:\n\n  views.by_day loses the column n.');
 });
 
 test('a check that would fail gives exit 1, and a pipeline that would wait is named', async () => {
@@ -90,7 +93,34 @@ test('a check that would fail gives exit 1, and a pipeline that would wait is na
     expect.stringMatching(/^The run would fail.*small.sql returns 1 row/s),
   ]);
   project.write({ 'checks/small.sql': null, 'sources/new.yaml': source('new', 'n:long') });
-  expect((await project.cli('plan', 'main')).stdout).toContain('waiting for the first delivery of new');
+  expect((await project.cli('plan', 'main')).stdout).toMatch(
+    /^This plan is incomplete.*waiting for the first delivery of new/s,
+  );
+});
+
+test('a plan polls nothing, and says so where the edit changes what a poll would fetch', async () => {
+  let polls = 0;
+  const server = createServer((request, response) => {
+    polls++;
+    response.setHeader('content-type', 'application/json').end(`[{"n":${request.url?.slice(1)}}]`);
+  });
+  const port = await listen(server);
+  const api = (n: number) => ({
+    'sources/api.yaml': source('api', 'n:long', {
+      type: 'http',
+      config: { url: `http://127.0.0.1:${port}/${n}` },
+    }),
+  });
+  const project = await shopProject(api(1));
+  expect((await project.cli('plan')).stdout.trim()).toBe('No table would differ.');
+  project.write(api(2));
+  expect((await project.cli('plan')).stdout).toMatch(/^This plan is incomplete.*definition of api changed/s);
+  expect((await project.cli('plan', '--format', 'json')).stderr).toContain('definition of api changed');
+  expect(polls).toBe(1);
+  await project.cli('run', '--branch', 'b');
+  expect(
+    (await project.cli('query', 'SELECT n FROM silver.api', '--branch', 'b', '--format', 'csv')).stdout,
+  ).toMatch(/^n\s+2\s+$/);
 });
 
 test("the Markdown form keeps users' text as text", async () => {

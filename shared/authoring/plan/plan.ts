@@ -1,8 +1,11 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { findPipeline } from '../../catalog/project.ts';
+import { allFeeds, findPipeline } from '../../catalog/project.ts';
+import { isRemote } from '../../catalog/remote-config.ts';
 import { ColumnGraph } from '../../compiler/lineage/column-graph.ts';
+import { readLedger } from '../../lake/ledger.ts';
 import type { Outcome } from '../../lake/outcome.ts';
+import { isRedefinedSincePoll } from '../../steps/ingest/poll.ts';
 import { type RunReport, runPipelines } from '../../steps/run-pipeline.ts';
 import { openBranch } from '../../storage/branches.ts';
 import { ExpiredBranchError } from '../../storage/overlay-store.ts';
@@ -16,6 +19,8 @@ export interface Plan {
   changes: TableChange[];
   /** The runs on the branch, with any failed check. */
   reports: RunReport[];
+  /** Remote sources whose definitions changed. A plan polls none, so it cannot show what they would now fetch. */
+  unpolled: string[];
 }
 
 interface PlanRequest {
@@ -55,5 +60,12 @@ async function runAndCompare(workspace: Workspace, { pipeline, asOf }: PlanReque
   const after = await readableTables(workspace, { only, isDeployed: true });
   const outcomes: Outcome[] = reports.flatMap((report) => report.outcomes);
   const lineage = new ColumnGraph(await workspace.graph(only));
-  return { changes: await tableChanges(workspace, { before, after, outcomes, lineage }), reports };
+  const changes = await tableChanges(workspace, { before, after, outcomes, lineage });
+  const unpolled: string[] = [];
+  for (const feed of only?.feeds ?? allFeeds(workspace.project)) {
+    if (!isRemote(feed.newest)) continue;
+    const ledger = await readLedger(workspace.lake, after.get(feed.bronze));
+    if (isRedefinedSincePoll(feed, ledger)) unpolled.push(feed.name);
+  }
+  return { changes, reports, unpolled };
 }

@@ -84,6 +84,12 @@ export class Poll {
   }
 }
 
+/** Whether the source was last polled under another definition, so that its next poll may bring other rows. */
+export function isRedefinedSincePoll(feed: Feed, ledger: Delivery[]): boolean {
+  const last = ledger.findLast(isPolled);
+  return last !== undefined && !last.etag.startsWith(`${POLLED}${termsOf(feed)}:`);
+}
+
 /** Stands for what is read and how. An old version cannot be read again, so a change fetches the whole table anew. */
 function termsOf(feed: Feed): string {
   const { type, location, config, mode, sequenceBy, connector } = feed.newest;

@@ -12,7 +12,7 @@ const monthly = {
 };
 
 /** January and February, in a silver file each. */
-async function ambiguousDayMonth() {
+async function twoMonths() {
   const project = new TestProject({
     'sources/shops.yaml': source('shops', 'shop:string', { silver: { mode: 'snapshot', key: 'shop' } }),
     'sources/sales.yaml': source('sales', 'id:string sold_at:timestamp shop:string amount:integer', {
@@ -41,7 +41,7 @@ async function dryRun(project: TestProject) {
 }
 
 test('a dry run says how much would be computed, and names the partitions once silver is up to date', async () => {
-  const project = await ambiguousDayMonth();
+  const project = await twoMonths();
   await project.drop('sales', '3.csv', `${header}1,2025-03-05,A,1\n`);
   expect(await dryRun(project)).toMatchObject({
     'silver.sales': 'take in the new rows, because bronze.sales changed',
@@ -66,7 +66,7 @@ test('a dry run says how much would be computed, and names the partitions once s
 });
 
 test('a drop opens no file of the other months, not even to check it', async () => {
-  const project = await ambiguousDayMonth();
+  const project = await twoMonths();
   for (const table of ['bronze.sales', 'silver.sales', 'gold.monthly']) {
     const { root, files = [] } = (await project.snapshot(table)) ?? {};
     const february = files.filter(
@@ -84,7 +84,7 @@ test('a drop opens no file of the other months, not even to check it', async () 
 });
 
 test('a master that loses a row which nothing names leaves silver as it is', async () => {
-  const project = await ambiguousDayMonth();
+  const project = await twoMonths();
   const before = await project.snapshot('silver.sales');
   await project.drop('shops', '2.csv', 'shop\nA\nB\n');
   await project.mustRun();
@@ -92,7 +92,7 @@ test('a master that loses a row which nothing names leaves silver as it is', asy
 });
 
 test('an incremental key that does not match its query fails the job', async () => {
-  const project = await ambiguousDayMonth();
+  const project = await twoMonths();
   project.write({
     'gold/monthly.yaml': { ...monthly, sql: monthly.sql.replace('(sold_at)', '(add_days(sold_at, 40))') },
   });
