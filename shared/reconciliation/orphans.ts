@@ -4,7 +4,7 @@ import { fingerprint } from '../base/fingerprint.ts';
 import { listed } from '../base/wording.ts';
 import type { Project } from '../catalog/project.ts';
 import { renamedTables } from '../catalog/renames.ts';
-import { AUDIT_TABLE, layerOf, layers, withoutLayer } from '../catalog/table-name.ts';
+import { AUDIT_TABLE, isView, layerOf, layers, withoutLayer } from '../catalog/table-name.ts';
 import { tableOwners } from '../catalog/table-owners.ts';
 import { readRecord } from '../lake/lake.ts';
 import { isLakeTable } from '../lake/table-state.ts';
@@ -62,5 +62,9 @@ export function describeOrphans(project: Project, orphans: readonly string[]): s
   };
   const sources = orphans.filter((table) => !others.includes(table)).map(describeSource);
   const tables = `No definition owns ${listed(others, 20)}. "millrace maintain --delete-orphans" deletes such tables.`;
-  return others.length > 0 ? [...sources, tables] : sources;
+  // Only a release empties a view, and a pipeline that is removed whole makes no more.
+  const views = others.some(isView)
+    ? ' A view that was removed with its whole pipeline shows outside readers its last figures until then.'
+    : '';
+  return others.length > 0 ? [...sources, tables + views] : sources;
 }

@@ -24,6 +24,13 @@ test('a removed view is emptied by the release that removes it, and comes back w
   expect((await project.snapshot('views.old'))?.files).toHaveLength(1);
 });
 
+test('a run says that the views of a removed pipeline keep their figures', async () => {
+  const project = await shopProject();
+  rmSync(join(project.dir, 'pipelines/main'), { recursive: true });
+  project.write({ '/pipelines/other/views/one.sql': 'SELECT 1 AS n' });
+  expect((await project.cli('run')).stderr).toMatch(/views.total.*outside readers its last figures/);
+});
+
 test('a table is not deleted before the one that is renamed from it has taken over', async () => {
   const job = { sql: 'SELECT 1 AS n', output_sink: { config: { mode: 'append' } } };
   const project = new TestProject({ 'gold/log.yaml': job });

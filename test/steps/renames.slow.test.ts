@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rowCount } from '../../shared/lake/table-state.ts';
@@ -97,6 +97,50 @@ test('an optional source that is renamed releases no empty total, and another so
   expect((await project.cli('validate')).stderr).toContain('bronze.t is still defined');
 });
 
+const otherColumns = (more = {}) => source('sales', 'ref:string net:decimal(12,2)', more);
+
+test.each([
+  ['with all its fields', 'main', 'main'],
+  ['with its fields and its pipeline', 'store', 'store'],
+  ['and read by another pipeline', 'main', 'reports'],
+])('a source that is renamed %s stops', async (_, sourceIn, viewIn) => {
+  const view = (pipeline: string, sql: string) => ({
+    [`/pipelines/${pipeline}/views/total.sql`]: sql,
+  });
+  const project = await shopProject({
+    'gold/staged.sql': 'SELECT amount FROM silver.orders',
+  });
+  project.write({ 'views/total.sql': null });
+  project.write(
+    view(viewIn === 'reports' ? viewIn : 'main', 'SELECT sum(amount) AS revenue FROM gold.staged'),
+  );
+  await project.cli('run');
+  rmSync(join(project.dir, 'pipelines/main'), { recursive: true });
+  const file = `/pipelines/${sourceIn}/sources/sales.yaml`;
+  project.write({ [file]: otherColumns(), ...view(viewIn, 'SELECT sum(net) AS revenue FROM silver.sales') });
+  await project.drop('sales', 'b.csv', 'ref,net\n4,100\n');
+  const { code, stderr } = await project.cli('run', sourceIn);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('"renamed_from: orders"')]);
+
+  const renamed = otherColumns({ renamed_from: 'orders' });
+  Object.assign(renamed.fields[0], { renamed_from: 'id' });
+  Object.assign(renamed.fields[1], { renamed_from: 'amount' });
+  project.write({ [file]: renamed });
+  expect([(await project.cli('run')).code, await revenue(project)]).toEqual([0, '161.75']);
+});
+
+test('one edit may remove a source and add an unrelated one', async () => {
+  const project = await shopProject();
+  project.write({
+    'sources/orders.yaml': otherColumns(),
+    'views/total.sql': null,
+    'views/net.sql': 'SELECT sum(net) FILTER (ref IS NOT NULL) AS net FROM silver.sales',
+  });
+  await project.drop('sales', 'b.csv', 'ref,net\n4,100\n');
+  await project.mustRun();
+  expect(await project.lines('FROM views.net')).toEqual(['100.00']);
+});
+
 test('erasing from a renamed source reaches its old folder and its old tables', async () => {
   const project = await shopProject();
   await project.drop('orders', 'b.csv', 'id,day,amount\nzelda,2025-03-01,7\n');
@@ -173,7 +217,7 @@ const monthly = (table: string, columns: string, config: object, more = {}): Fil
 });
 const february = { asOf: '2025-02-10' };
 
-async function ambiguousDayMonth(files: Files) {
+async function twoMonths(files: Files) {
   const project = await shopProject();
   project.write(files);
   await project.mustRun({ asOf: '2025-01-31' });
@@ -185,7 +229,7 @@ test.each(['merge', 'append'])(
   'a column of a table in %s mode is renamed only with its history',
   async (mode) => {
     const config = (key: string) => ({ mode, partition_by: [key], ...(mode === 'merge' && { key }) });
-    const project = await ambiguousDayMonth({
+    const project = await twoMonths({
       ...monthly('gold/m', 'id, amount', config('id')),
       ...total('gold.m'),
     });
@@ -209,7 +253,7 @@ test.each(['merge', 'append'])(
 test('a column may go in one edit and another come in the next, and a split column can be made whole', async () => {
   const merged = (columns: string, more = {}) =>
     monthly('gold/m', columns, { mode: 'merge', key: 'id' }, more);
-  const project = await ambiguousDayMonth(merged('id, amount'));
+  const project = await twoMonths(merged('id, amount'));
   for (const columns of ['id', 'id, amount AS net']) {
     project.write(merged(columns));
     await project.mustRun(february);
@@ -223,7 +267,7 @@ test('a column may go in one edit and another come in the next, and a split colu
 test('a renamed feature table and its renamed column keep their history', async () => {
   const feature = (name: string, column: string, more = {}) =>
     monthly(`features/${name}`, `1 AS shop, sum(amount) AS ${column}`, { mode: 'merge', key: 'shop' }, more);
-  const project = await ambiguousDayMonth(feature('spend', 'amount'));
+  const project = await twoMonths(feature('spend', 'amount'));
   const renames = { renamed_from: 'spend', columns: [{ name: 'net', renamed_from: 'amount' }] };
   project.write({
     'features/spend.sql': null,
@@ -238,6 +282,23 @@ test('a renamed feature table and its renamed column keep their history', async 
   expect((await project.mustRun(february)).written).toEqual([]);
 });
 
+test.each([
+  ['append', 'a', '61.75'],
+  ['merge', false, '40.50'],
+])('a renamed job in %s mode stops until renamed_from is %s', async (mode, renamed_from, expected) => {
+  const config = { mode, ...(mode === 'merge' && { key: 'id' }) };
+  const project = await twoMonths({ ...monthly('gold/a', 'id, amount', config), ...total('gold.a') });
+  project.write({ 'gold/a.sql': null, 'gold/a.yaml': null, ...total('gold.b') });
+  project.write(monthly('gold/b', 'id, amount', config));
+  expect((await project.run(february)).problems).toEqual([
+    expect.stringMatching(/^gold.b: gold.a is no longer defined.*"renamed_from: a" in .*gold\/b.yaml/),
+  ]);
+  expect(await revenue(project)).toBe('61.75');
+  project.write(monthly('gold/b', 'id, amount', config, { renamed_from }));
+  await project.mustRun(february);
+  expect(await revenue(project)).toBe(expected);
+});
+
 test('a renamed table that appends adds no row, here or to its outside copy', async () => {
   const job = (name: string, more = {}) => ({
     ...monthly(`gold/${name}`, 'id', {}),
@@ -246,7 +307,7 @@ test('a renamed table that appends adds no row, here or to its outside copy', as
       ...more,
     },
   });
-  const project = await ambiguousDayMonth(job('a'));
+  const project = await twoMonths(job('a'));
   const copies = readdirSync(join(project.dir, 'out'));
   project.write({ 'gold/a.sql': null, 'gold/a.yaml': null, ...job('b', { renamed_from: 'a' }) });
   await project.mustRun(february);

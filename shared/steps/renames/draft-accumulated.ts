@@ -7,6 +7,7 @@ import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { retiredProperty, withRenamedColumns } from './accumulated-columns.ts';
+import { requireNoUnclaimedRows } from './unclaimed-history.ts';
 
 type Written = Pick<Draft, 'contents' | 'companion' | 'properties'>;
 
@@ -18,6 +19,7 @@ export async function draftAccumulated(
   result: Column[],
   write: (plan: Plan) => Promise<Written>,
 ): Promise<Written> {
+  if (!original.base) await requireNoUnclaimedRows(context, node, result);
   const plan = await withRenamedColumns(context, node, original, result);
   const written = (await unlessAnyRowIsNew(context, node, plan, write)) ?? (await write(plan));
   return { ...written, properties: retiredProperty(written.contents.columns, result) };

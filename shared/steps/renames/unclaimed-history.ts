@@ -1,16 +1,13 @@
-/** A source that is released without its history shrinks every total, so a rename that may be undeclared stops. */
-import { findColumn } from '../../base/columns.ts';
+/** A table that is released without its history shrinks every total, so a rename that may be undeclared stops. */
+import type { Column } from '../../base/columns.ts';
+import { WorkError } from '../../base/errors.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { renamedTables } from '../../catalog/renames.ts';
-import { isReservedColumn } from '../../catalog/reserved-columns.ts';
 import { layerOf, withoutLayer } from '../../catalog/table-name.ts';
+import type { JobNode } from '../../compiler/graph.ts';
 import { isLoaded, readLedger } from '../../lake/ledger.ts';
-import { currentRelease, type Release } from '../../lake/releases.ts';
 import { renamedTo } from '../../lake/renamed-table.ts';
 import type { StepContext } from '../context.ts';
-
-/** Read once for each step. */
-const releases = new WeakMap<StepContext['inputs'], Promise<Release | undefined>>();
+import { findPredecessor, isUnclaimed } from './find-predecessor.ts';
 
 /** Says which orphaned source this one seems to continue, and what to write. `isNew`: it has no silver yet. */
 export async function unclaimedHistory(
@@ -19,8 +16,10 @@ export async function unclaimedHistory(
   isNew: boolean,
 ): Promise<string | undefined> {
   if (feed.versions.some(({ source }) => source.renamed_from?.length === 0)) return undefined;
+  const columns = feed.fields.map(({ name, aliases }) => [name, ...aliases]);
   const table =
-    (await laterName(context, feed)) ?? (isNew ? await removedLookalike(context, feed) : undefined);
+    (await laterName(context, feed)) ??
+    (isNew ? await findPredecessor(context, feed.bronze, columns) : undefined);
   if (table === undefined) return undefined;
   const name = withoutLayer(table);
   return (
@@ -29,8 +28,22 @@ export async function unclaimedHistory(
   );
 }
 
-function isUnclaimed({ graph, workspace }: StepContext, table: string): boolean {
-  return !graph.owners.has(table) && !renamedTables(workspace.project).has(table);
+/** For the first rows of a table that appends or merges. Throws if it seems to continue an orphaned one. */
+export async function requireNoUnclaimedRows(
+  context: StepContext,
+  { table, job }: JobNode,
+  result: Column[],
+): Promise<void> {
+  if (job.renamedFrom?.length === 0) return;
+  const columns = result.map(({ name }) => [name]);
+  const former = await findPredecessor(context, table, columns);
+  if (former === undefined) return;
+  const name = layerOf(former) === layerOf(table) ? withoutLayer(former) : former;
+  const file = job.locate().file.replace(/\.sql$/i, '.yaml');
+  throw new WorkError(
+    `${former} is no longer defined, and this table would take its place without its earlier rows. ` +
+      `If it was renamed, write "renamed_from: ${name}" in ${file}. If this is another table, write "renamed_from: false".`,
+  );
 }
 
 /** A rename has been undone, and files were loaded under the other name meanwhile. */
@@ -49,22 +62,4 @@ async function laterName(context: StepContext, feed: Feed): Promise<string | und
     ]),
   );
   return [...theirs].some(([bytes, counts]) => counts !== (own.get(bytes) ?? false)) ? table : undefined;
-}
-
-/** A source that the current release has and the project has not, with at least half of this one's columns. */
-async function removedLookalike(context: StepContext, feed: Feed): Promise<string | undefined> {
-  const { inputs, lake, run } = context;
-  if (!releases.has(inputs)) releases.set(inputs, currentRelease(lake, run.pipeline));
-  const released = Object.keys((await releases.get(inputs))?.tables ?? {});
-  if (released.includes(feed.bronze)) return undefined;
-  for (const table of released.filter((each) => layerOf(each) === 'bronze' && isUnclaimed(context, each))) {
-    const bronze = await lake.table(table).latest();
-    if (!bronze?.files.length) continue;
-    const columns = bronze.columns.filter(({ name }) => !isReservedColumn(name));
-    const alike = feed.fields.filter(({ name, aliases }) =>
-      [name, ...aliases].some((each) => findColumn(columns, each)),
-    );
-    if (2 * alike.length >= Math.min(feed.fields.length, columns.length)) return table;
-  }
-  return undefined;
 }
