@@ -47,6 +47,8 @@ const stateSchema = z.object({
       emptyInputs: z.string().optional(),
       /** Schema mismatches that kept rows out. */
       mismatches: z.number().optional(),
+      /** It has been built only by increments since format 1 wrote it. */
+      extendsFormat1: z.boolean().optional(),
     })
     .optional(),
   /** A job that appends: for each as-of date, a fingerprint of what its last batch was computed from. */
@@ -83,6 +85,11 @@ export const REMEMBERED_COMMITS = 8;
 export function stateOf(snapshot: Snapshot): TableState {
   const recorded = snapshot.properties[PROPERTY];
   return recorded ? stateSchema.parse(JSON.parse(recorded)) : { dataVersion: snapshot.version };
+}
+
+/** Whether some of the rows may be as format 1 computed them. That release recorded no pipeline. */
+export function hasFormat1Rows({ recipe }: TableState): boolean {
+  return recipe !== undefined && (recipe.pipeline === undefined || recipe.extendsFormat1 === true);
 }
 
 export function isLakeTable(snapshot: Snapshot): boolean {

@@ -13,6 +13,7 @@ import { rowDifferenceSql } from '../lake/row-difference.ts';
 import { newRun } from '../lake/run.ts';
 import {
   dataIdentity,
+  hasFormat1Rows,
   pinOf,
   relationOf,
   sameColumns,
@@ -133,8 +134,8 @@ class Recomputation {
         wanted,
         accumulates(node),
       );
-      const cause = isRedefined ? '. Its definition has changed since it was built' : '';
-      if (finding) this.problems.push({ ...finding, message: finding.message + cause });
+      if (finding)
+        this.problems.push({ ...finding, message: finding.message + likelyCause(stored, isRedefined) });
     };
     await compare(table, stored, draft.contents);
     if (node.companion && draft.companion)
@@ -144,6 +145,13 @@ class Recomputation {
         draft.companion,
       );
   }
+}
+
+function likelyCause(stored: Snapshot, isRedefined: boolean): string {
+  if (isRedefined) return '. Its definition has changed since it was built';
+  return hasFormat1Rows(stateOf(stored))
+    ? '. An earlier release of Millrace built it, and rules have been corrected since'
+    : '';
 }
 
 async function difference(

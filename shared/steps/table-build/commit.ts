@@ -5,6 +5,7 @@ import {
   commitTable,
   discard,
   filesNotIn,
+  hasFormat1Rows,
   pinOf,
   rowCount,
   sameContents,
@@ -50,6 +51,10 @@ export async function commitDraft(
     companion &&
     side &&
     (await commitCompanion(lake, companion.table, side, { info, state: draft.companionIdentity ?? {} }));
+  const mayKeepRows =
+    action.kind === 'build' &&
+    action.changed &&
+    (node.kind === 'source' || node.incremental?.kind === 'proved');
   const recipe =
     action.kind === 'build'
       ? {
@@ -60,6 +65,7 @@ export async function commitDraft(
           runStartedAt: run.startedAt,
           emptyInputs: context.inputs.emptyColumns(inputs),
           mismatches: schemaMismatches,
+          extendsFormat1: (mayKeepRows && before && hasFormat1Rows(before)) || undefined,
         }
       : before?.recipe;
   const snapshot = await commitTable(lake, node.table, base, {

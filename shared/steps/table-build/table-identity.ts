@@ -8,6 +8,7 @@ import {
   foreignCommitMessage,
   type Pins,
   stateOf,
+  type TableState,
 } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import type { Action, Plan } from './staleness.ts';
@@ -39,10 +40,30 @@ export async function checkIdentity(
     foreign ??
     companion?.foreign ??
     (isCompanionLost ? `the version of ${companion.table} that belongs with it is gone` : undefined);
-  if (!damage) return bronze;
+  if (!damage) return bronze ?? checkIncrements(context, node, state);
   return accumulates(node)
     ? { kind: 'refuse', why: foreignCommitMessage(node.table, damage, node.table) }
     : { kind: 'build', why: damage, isTainted };
+}
+
+/** Format 1 computed by partition wherever it was asked to, also where that gives other rows than a rebuild. */
+async function checkIncrements(
+  { inputs, run }: StepContext,
+  node: TableNode,
+  state: TableState | undefined,
+): Promise<Action | undefined> {
+  if (node.kind !== 'job' || !node.incremental || node.incremental.kind === 'proved') return undefined;
+  const recipe = state?.recipe;
+  if (!recipe || recipe.pipeline !== undefined || state.dataVersion === 0) return undefined;
+  const pins = Object.entries(await inputs.pins(node.rows.tables));
+  return {
+    kind: 'build',
+    why: 'an earlier release built it by increments, which its query does not allow',
+    isRecomputed:
+      recipe.definition === node.rows.fingerprint &&
+      (recipe.asOf ?? run.asOf) === run.asOf &&
+      pins.every(([table, pin]) => dataIdentity(pin) === dataIdentity(recipe.inputs[table])),
+  };
 }
 
 /** Silver's cursor counts deliveries, and means nothing in another bronze table or another history of it. */
