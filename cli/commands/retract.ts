@@ -34,7 +34,9 @@ export default function retract(
         `${name} (delivery ${number}) has some or all of the same bytes, and counts in its place. Retract that too if it is wrong.`,
       );
     if (accumulating.length > 0)
-      warn(`tables written by append or merge keep what these rows gave them: ${listed(accumulating, 20)}.`);
+      warn(
+        `tables written by append or merge keep what these rows gave them: ${listed(accumulating, 20)}. "millrace run --reset TABLE" builds one afresh, without them.`,
+      );
 
     let exitCode = 0;
     for (const pipeline of pipelines) {
