@@ -1,10 +1,12 @@
 import { chmod, copyFile, link, lstat, open, readdir, realpath, rm } from 'node:fs/promises';
 import { join, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { unlessMissing } from './disk.ts';
 import type { Content } from './store.ts';
 import { nextWriteTime } from './write-time.ts';
 
 const abandonedAfterMs = 24 * 3600 * 1000;
+const graceMs = 2000;
 
 /** Writes a whole, flushed file under a temporary name. */
 export async function stage(content: Content, staged: string): Promise<void> {
@@ -54,4 +56,11 @@ export async function removeAbandoned(staging: string): Promise<void> {
       await rm(join(staging, name), { recursive: true, force: true });
     }
   }
+}
+
+/** Removes all that is there now, however young. A live writer gets a moment to finish; a slower one fails. */
+export async function removeStaged(staging: string): Promise<void> {
+  const names = (await unlessMissing(readdir(staging))) ?? [];
+  if (names.length > 0) await sleep(graceMs);
+  for (const name of names) await rm(join(staging, name), { recursive: true, force: true, maxRetries: 3 });
 }

@@ -5,7 +5,7 @@ import { MillraceError, messageOf, StorageError, UsageError } from '../base/erro
 import { entryOf, etagOf, flushFolder, hasCode, makeFolder, statFile } from './disk.ts';
 import { listFiles } from './folder-listing.ts';
 import { withLock } from './folder-lock.ts';
-import { removeAbandoned, stage, stageByLink } from './folder-staging.ts';
+import { removeAbandoned, removeStaged, stage, stageByLink } from './folder-staging.ts';
 import { byPath, folderParts, pathParts } from './paths.ts';
 import type { Content, Entry, Store } from './store.ts';
 import { nextWriteTime } from './write-time.ts';
@@ -140,6 +140,10 @@ export class FolderStore implements Store {
   deleteFolder(folder: string): Promise<void> {
     const options = { recursive: true, force: true, maxRetries: 3 };
     return this.attempt('delete', folder, () => rm(this.localPath(folder.replace(/\/$/, '')), options));
+  }
+
+  clearStaging(): Promise<void> {
+    return this.attempt('delete', stagingName, () => removeStaged(this.staging));
   }
 
   private overwrite(path: string, content: Content, etag?: string): Promise<boolean> {

@@ -71,6 +71,9 @@ export interface Store {
   /** Gives a file the present time, if it still has this ETag. Present where a file can arrive with an old one. */
   touch?(path: string, etag: string): Promise<void>;
 
+  /** Deletes what killed writers had staged. Present where a write is staged in the lake itself: a folder. */
+  clearStaging?(): Promise<void>;
+
   /** Present where stored files can be read in place. */
   localPath?(path: string): string;
 }

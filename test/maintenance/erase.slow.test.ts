@@ -1,9 +1,13 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { once } from 'node:events';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { dirname, join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { StorageError } from '../../shared/base/errors.ts';
 import { findFeed } from '../../shared/catalog/project.ts';
+import { rowCount } from '../../shared/lake/table-state.ts';
 import { erase } from '../../shared/maintenance/erase/erase.ts';
 import { onLanded } from '../../shared/orchestration/handlers.ts';
 import { source, TestProject } from '../support/project.ts';
@@ -220,3 +224,117 @@ onHierarchicalAccount((emptyStore) => {
     expect(await project.lines('SELECT customer, n FROM features.spend')).toEqual(['ann|2']);
   }, 60_000);
 });
+
+test('an erasure reaches what a renamed source, field and pipeline left behind, each time', async () => {
+  const checks = (field) => ({ quality_checks: [{ type: 'unique', field, on_fail: 'warn' }] });
+  const project = new TestProject({
+    '/pipelines/old/sources/s.yaml': source('s', 'id:string cust:long n:long', checks('cust')),
+    '/pipelines/old/gold/same.sql': 'SELECT cust, n FROM silver.s',
+    '/pipelines/old/gold/aliased.sql': 'SELECT cust AS buyer FROM silver.s WHERE n = 1',
+  });
+  await project.drop(
+    's',
+    '1.csv',
+    'id,cust,n\na,987654321,1\nb,5,2\nc,0987654321,x\nd,x,987654321,4\ne,987654321,8\nf,123454321,x\ng,5,x\n',
+  );
+  await project.mustRun();
+  rmSync(join(project.dir, 'pipelines/old'), { recursive: true });
+  const fields = [
+    { name: 'id', type: 'string' },
+    { name: 'customer', type: 'long', renamed_from: 'cust' },
+    { name: 'n', type: 'long' },
+  ];
+  project.write({ 'sources/o.yaml': { ...source('o', 'id:string'), fields, renamed_from: 's' } });
+  await project.mustRun();
+
+  const { code, stdout, stderr } = await project.cli('erase', 'o', '--where', 'customer=987654321');
+  for (const [table, rows] of Object.entries({
+    'bronze.s': 4,
+    'silver.s': 2,
+    'quarantine.s': 2,
+    'gold.same': 2,
+  }))
+    expect(stdout).toContain(`Erased ${rows} rows from ${table}.`);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('gold.aliased has the value in buyer')]);
+  expect((await project.cli('maintain', '--delete-orphans', 'gold.aliased')).code).toBe(0);
+  expect(await holding(project, /987654321/)).toEqual([]);
+
+  // The first erasure has cut the log that said where the old quarantine came from.
+  expect((await project.cli('erase', 'o', '--where', 'customer=123454321')).code).toBe(0);
+  expect(await holding(project, /123454321/)).toEqual([]);
+  const rowsOf = (table) =>
+    project.use(async ({ lake }) => rowCount((await lake.table(table).latest()).files));
+  expect(await Promise.all(['bronze.s', 'silver.s', 'quarantine.s'].map(rowsOf))).toEqual([2, 1, 1]);
+}, 120_000);
+
+test("an erasure deletes killed writers' leftovers, and names a branch and a live run's files", async () => {
+  const project = new TestProject({ 'sources/orders.yaml': orders });
+  await project.drop('orders', 'a.csv', 'id,who,mail,n\n1,zzqx,,1\n2,ann,a,2\n');
+  await project.mustRun();
+  await project.cli('status', '--branch', 'draft');
+  const leave = (path, hoursAgo) => {
+    const file = join(project.lakeDir, path);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, 'zzqx');
+    utimesSync(file, new Date(), new Date(Date.now() - hoursAgo * 3_600_000));
+  };
+  leave('.staging/lock-1/holder/old', 0);
+  leave('tables/_scratch/dead/part', 2);
+  leave('tables/_scratch/live/part', 0);
+  expect(await project.cli('erase', 'orders', '--where', 'who=zzqx')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/tables\/_scratch\/live\/.*millrace branch delete draft/s),
+  });
+  expect(await holding(project, subject)).toEqual(['tables/_scratch/live/part']);
+
+  // A kill while its own record is deleted leaves no erasure to resume.
+  leave('.staging/lock-2/holder/old', 0);
+  leave('tables/_scratch/live/part', 2);
+  expect((await project.cli('erase', 'orders', '--where', 'who=zzqx')).code).toBe(0);
+  expect(await holding(project, subject)).toEqual([]);
+}, 60_000);
+
+test('an erasure ends although a polled source gives the row again in every reply', async () => {
+  let polls = 0;
+  const server = createServer((_, response) => {
+    response.setHeader('content-type', 'application/json');
+    response.end(
+      JSON.stringify(
+        ++polls > 5
+          ? []
+          : [
+              { who: 'zzqx', n: polls },
+              { who: 'ann', n: polls },
+            ],
+      ),
+    );
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/people`;
+  const project = new TestProject({
+    'sources/people.yaml': source('people', 'who:string n:integer', { type: 'http', config: { url } }),
+  });
+  await project.mustRun();
+  expect(await project.cli('erase', 'people', '--where', 'who=zzqx')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('Erase the rows there'),
+  });
+  expect([polls, await holding(project, subject)]).toEqual([2, []]);
+}, 60_000);
+
+test('an erasure says where a replaced row counts again, and brings back no old snapshot', async () => {
+  const project = new TestProject({
+    'sources/orders.yaml': source('orders', 'id:string who:string', { silver: { key: 'id' } }),
+    'sources/staff.yaml': source('staff', 'id:string who:string', { silver: { mode: 'snapshot' } }),
+  });
+  for (const name of ['orders', 'staff']) {
+    await project.drop(name, 'a.csv', 'id,who\n1,ann\n2,zzqx\n2,bob\n');
+    await project.drop(name, 'b.csv', 'id,who\n1,zzqx\n');
+  }
+  await project.mustRun();
+  expect((await project.cli('erase', 'orders', '--where', 'who=zzqx')).stderr).toContain('For 1 key, a row');
+  expect(await project.lines('SELECT id, who FROM silver.orders ORDER BY 1')).toEqual(['1|ann', '2|bob']);
+  expect((await project.cli('erase', 'staff', '--where', 'who=zzqx')).stderr).not.toContain('counts again');
+  expect(await project.lines('FROM silver.staff')).toEqual([]);
+}, 60_000);

@@ -5,18 +5,21 @@ import { name, names, sameValues, text } from '../../base/quote.ts';
 import { suggest } from '../../base/suggest.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import type { Source } from '../../catalog/source.ts';
+import type { DataFile } from '../../delta/data-file.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { commitBronze } from '../../lake/bronze.ts';
-import { type Delivery, isInBronze, readLedger } from '../../lake/ledger.ts';
+import { type Delivery, isInBronze, isLoaded, readLedger } from '../../lake/ledger.ts';
 import { discard, filesNotIn, relationOf } from '../../lake/table-state.ts';
 import { validateRowsSql, withArrivedFields } from '../../quality/validate-rows.ts';
 import { asText, fieldEquals } from '../../reconciliation/trace.ts';
+import { precedence, rankedSource } from '../../steps/clean/precedence.ts';
 import type { Workspace } from '../../workspace.ts';
 import { redactor } from './redact.ts';
 import { type Subject, wordPattern } from './subject.ts';
 
-const ROW = ['_delivery', '_line'];
+/** What tells one delivered row from every other. */
+export const ROW = ['_delivery', '_line'];
 
 /** The rows of one version of bronze that are to be erased. */
 export interface BronzeMatch {
@@ -27,6 +30,8 @@ export interface BronzeMatch {
   counts: Map<number, number>;
   /** Rows that stay, although their cell has the value among other words or in other case. */
   similar: number;
+  /** Keys of an upsert whose latest row is erased, and that have an earlier one which stays. */
+  uncovered: number;
   subject: Subject;
 }
 
@@ -35,11 +40,12 @@ export async function findInBronze(
   workspace: Workspace,
   feed: Feed,
   { column, value }: Pick<Subject, 'column' | 'value'>,
+  { isColumnOptional = false } = {},
 ): Promise<BronzeMatch | undefined> {
   const base = await workspace.lake.table(feed.bronze).latest();
   const ledger = await readLedger(workspace.lake, base);
   const deliveries = ledger.filter(isInBronze);
-  const source = sourceWith(feed, deliveries, column);
+  const source = sourceWith(feed, deliveries, column, isColumnOptional);
   if (!base || deliveries.length === 0) return undefined;
 
   const { engine } = await workspace.embedded();
@@ -67,6 +73,9 @@ export async function findInBronze(
   const [[similar] = []] = await query(
     `SELECT count(*) FROM ${rowsOf('ANTI')} WHERE regexp_matches(CAST(${name(field.name)} AS STRING), ${text(wordPattern(value))})`,
   );
+  const uncovered = await query(
+    source.mode === 'upsert' && counts.size > 0 ? uncoveredKeysSql(source, ledger, typed) : 'SELECT 0',
+  );
   const identifiers: Subject['identifiers'] = [];
   for (const each of counts.size > 0 ? fields : []) {
     if (each !== field && each.type !== 'string' && !source.key.some((key) => sameName(key, each.name)))
@@ -79,18 +88,36 @@ export async function findInBronze(
   }
   const files = [...counts.keys()].map((number) => (ledger[number - 1] as Delivery).sha256);
   const subject = { column: field.name, value, identifiers, isAmbiguous: similar !== '0', files };
-  return { base, ledger, matched, counts, similar: Number(similar), subject };
+  return {
+    base,
+    ledger,
+    matched,
+    counts,
+    similar: Number(similar),
+    uncovered: Number(uncovered[0]?.[0]),
+    subject,
+  };
+}
+
+function uncoveredKeysSql(source: Source, ledger: Delivery[], typed: string): string {
+  const loaded = [0, ...ledger.filter(isLoaded).map(({ number }) => number)];
+  return `SELECT count(*) FROM (
+    SELECT 1 FROM ${typed} LEFT JOIN matched USING (${names(ROW)})
+    WHERE _reason IS NULL AND _delivery IN (${loaded})
+    GROUP BY ${names(source.key)}
+    HAVING bool_or(matched._line IS NULL) AND first(matched._line IS NOT NULL ORDER BY ${precedence(rankedSource(source, ledger))})
+  )`;
 }
 
 /** Every field of every version, and the wanted column even if only bronze keeps it. */
-function sourceWith(feed: Feed, deliveries: Delivery[], column: string): Source {
+function sourceWith(feed: Feed, deliveries: Delivery[], column: string, isOptional: boolean): Source {
   const source = withArrivedFields(feed.newest, deliveries);
   const fields = [...source.fields, ...feed.fields.filter(({ name }) => !findColumn(source.fields, name))];
   const known = [
     ...fields.map(({ name }) => name),
     ...deliveries.flatMap(({ columns }) => columns.map((each) => each.column)),
   ];
-  const found = known.find((each) => sameName(each, column));
+  const found = known.find((each) => sameName(each, column)) ?? (isOptional && column);
   if (!found)
     throw new NotFoundError(
       `${feed.name} has no column "${column}". ${suggest(column, [...new Set(known)])}`,
@@ -110,21 +137,7 @@ export async function eraseFromBronze(
   subject: Subject,
 ): Promise<boolean> {
   const { lake } = workspace;
-  const { engine } = await workspace.embedded();
-  const sameRow = sameValues(ROW, 'stored', 'matched');
-  const { rows } = await engine.rows({
-    sql: `SELECT DISTINCT _data_file FROM stored SEMI JOIN matched ON ${sameRow}`,
-    tables: { matched, stored: { ...relationOf(feed.bronze, base), withFileName: true } },
-  });
-  const hit = new Set(rows.flat());
-  const holding = base.files.filter(({ path }) => hit.has(posix.basename(path)));
-  const files = filesNotIn(base.files, holding);
-  // One by one, so that each file keeps its narrow range of deliveries.
-  for (const file of holding) {
-    const tables = { matched, stored: relationOf(feed.bronze, { ...base, files: [file] }) };
-    const sql = `SELECT * FROM stored ANTI JOIN matched ON ${sameRow}`;
-    files.push(...(await engine.write({ sql, tables }, { root: base.root })).files);
-  }
+  const files = await withoutMatched(workspace, feed.bronze, base, matched);
   // Every record is written anew, so that no earlier file of the ledger stays in use.
   const records = ledger.map((delivery) => {
     const erased = (delivery.erased ?? 0) + (counts.get(delivery.number) ?? 0);
@@ -134,4 +147,32 @@ export async function eraseFromBronze(
   if (await commitBronze(lake, feed.bronze, base, change)) return true;
   await discard(lake, feed.bronze, filesNotIn(files, base.files));
   return false;
+}
+
+/** A table's files, with those that hold a matched row written again without it. */
+export async function withoutMatched(
+  workspace: Workspace,
+  table: string,
+  base: Snapshot,
+  matched: Relation,
+): Promise<DataFile[]> {
+  if (base.files.length === 0) return [];
+  const { engine } = await workspace.embedded();
+  const sameRow = sameValues(ROW, 'stored', 'matched');
+  const { rows } = await engine.rows({
+    sql: `SELECT DISTINCT _data_file FROM stored SEMI JOIN matched ON ${sameRow}`,
+    tables: { matched, stored: { ...relationOf(table, base), withFileName: true } },
+  });
+  const hit = new Set(rows.flat());
+  const holding = base.files.filter(({ path }) => hit.has(posix.basename(path)));
+  const files = filesNotIn(base.files, holding);
+  // One by one, so that each file keeps its narrow range of deliveries.
+  for (const file of holding) {
+    const tables = { matched, stored: relationOf(table, { ...base, files: [file] }) };
+    const sql = `SELECT * FROM stored ANTI JOIN matched ON ${sameRow}`;
+    files.push(
+      ...(await engine.write({ sql, tables }, { root: base.root, partitionBy: base.partitionBy })).files,
+    );
+  }
+  return files;
 }

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { type Column, sameName } from '../../base/columns.ts';
+import { type Column, findColumn, sameName } from '../../base/columns.ts';
 import { name, sqlType, text } from '../../base/quote.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { layerOf } from '../../catalog/table-name.ts';
@@ -9,6 +9,7 @@ import { commitCompanion, companionOf } from '../../lake/companion.ts';
 import { commitTable, filesNotIn, relationOf, stateOf, type TableContents } from '../../lake/table-state.ts';
 import { accumulates } from '../../steps/table-build/table-identity.ts';
 import type { Workspace } from '../../workspace.ts';
+import { holdsSourceRows } from './orphan-rows.ts';
 import { type Subject, wordPattern } from './subject.ts';
 
 /** How a column's values come from the source's columns. */
@@ -25,6 +26,8 @@ interface Descent {
 export class DerivedRows {
   /** By `layer.table.column`, in lower case. Null for a column that is known not to come from the source. */
   private readonly descents = new Map<string, Descent | null>();
+  /** What the named column was called before. */
+  private readonly formerNames: string[];
   readonly tables: string[];
 
   constructor(
@@ -36,7 +39,10 @@ export class DerivedRows {
   ) {
     const nodes = graph.pipelines.flatMap((each) => each.nodes);
     const kept = nodes.filter(accumulates).flatMap(({ table, companion }) => [table, companion]);
-    this.tables = reached.filter((table) => kept.includes(table) || !graph.owners.has(table));
+    this.tables = reached.filter(
+      (table) => kept.includes(table) || !(graph.owners.has(table) || layerOf(table) === 'bronze'),
+    );
+    this.formerNames = findColumn(feed.fields, subject.column)?.renamed_from ?? [];
 
     const own = [feed.bronze, ...feed.versions.flatMap(({ silver, quarantine }) => [silver, quarantine])];
     const descentOf = (column: string): Descent | null | undefined => {
@@ -65,6 +71,26 @@ export class DerivedRows {
   async count(table: string): Promise<number> {
     const latest = await this.workspace.lake.table(table).latest();
     return latest ? [...(await this.hits(table, latest)).values()].reduce((sum, rows) => sum + rows, 0) : 0;
+  }
+
+  /** An orphan's columns that have the value in rows which stay. With no lineage, it may be someone else's. */
+  async doubtfulColumns(table: string): Promise<string[]> {
+    const latest = await this.workspace.lake.table(table).latest();
+    if (!latest?.files.length || holdsSourceRows(table, latest)) return [];
+    const { engine } = await this.workspace.embedded();
+    const { value, isAmbiguous } = this.subject;
+    const hasValue = ({ name: column, type }: Column): string =>
+      type === 'string' && !isAmbiguous
+        ? `regexp_matches(${name(column)}, ${text(wordPattern(value))})`
+        : `${name(column)} = TRY_CAST(${text(value)} AS ${sqlType(type)})`;
+    const columns = latest.columns.filter(({ type }) => type !== 'boolean');
+    if (columns.length === 0) return [];
+    const { rows } = await engine.rows({
+      sql: `SELECT ${columns.map((column) => `count(CASE WHEN ${hasValue(column)} THEN 1 END)`)}
+            FROM stored WHERE NOT ${this.condition(table, latest.columns)}`,
+      tables: { stored: relationOf(table, latest) },
+    });
+    return columns.filter((_, index) => rows[0]?.[index] !== '0').map((column) => column.name);
   }
 
   /** Commits each table without the rows. True if any had some. */
@@ -123,7 +149,9 @@ export class DerivedRows {
 
   /** How many of the rows each file has. */
   private async hits(table: string, snapshot: Snapshot): Promise<Map<string | null, number>> {
-    if (snapshot.files.length === 0) return new Map();
+    // An old silver or quarantine table is left to OrphanRows, which knows its rows exactly.
+    if (snapshot.files.length === 0 || (!this.graph.owners.has(table) && holdsSourceRows(table, snapshot)))
+      return new Map();
     const { engine } = await this.workspace.embedded();
     const { rows } = await engine.rows({
       sql: `SELECT _data_file, count(*) FROM stored WHERE ${this.condition(table, snapshot.columns)} GROUP BY 1`,
@@ -149,14 +177,16 @@ export class DerivedRows {
     const carries = (source: string): boolean => {
       // Without lineage, as for an orphan or a column that its job no longer writes, only the name tells.
       if (!descent || descent.isOpaque)
-        return sameName(source, column.name) && (source === named || !!descent);
+        return source === named
+          ? [named, ...this.formerNames].some((each) => sameName(each, column.name))
+          : !!descent && sameName(source, column.name);
       return descendsFrom(source) && (descent.isCopy || isKey) && (source === named || descent.isExclusive);
     };
     const exact = [{ column: named, value }, ...identifiers].filter((each) => carries(each.column));
     const cell = name(column.name);
     const tests = exact.map((each) => `TRY_CAST(${text(each.value)} AS ${sqlType(column.type)})`);
     const same = tests.length > 0 ? [`${cell} IN (${tests})`] : [];
-    if (column.type !== 'string' || isAmbiguous || layerOf(table) === 'bronze') return same;
+    if (column.type !== 'string' || isAmbiguous) return same;
 
     // Text that was computed from it, such as upper(name) or 'Dear ' || name.
     if (descent && !descent.isOpaque)

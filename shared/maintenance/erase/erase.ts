@@ -9,11 +9,14 @@ import { deleteLogCache } from '../../lake/log-cache.ts';
 import { RELEASE } from '../../lake/outcome.ts';
 import { downstreamOf } from '../../reconciliation/retract.ts';
 import { runPipelines } from '../../steps/run-pipeline.ts';
+import { listBranches } from '../../storage/branches.ts';
 import { type Entry, encodeJson } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import { reachedTables } from './affected-tables.ts';
 import { type BronzeMatch, eraseFromBronze, findInBronze } from './bronze-rows.ts';
 import { DerivedRows } from './derived-rows.ts';
+import { deleteLeftovers } from './leftovers.ts';
+import { OrphanRows } from './orphan-rows.ts';
 import { purgeHistory } from './purge-history.ts';
 import { findRawFiles, searchFile } from './raw-files.ts';
 import { redactAudit, redactor, redactRecords } from './redact.ts';
@@ -58,12 +61,13 @@ export async function erase(
     unfinished,
     match?.subject ?? { ...where, identifiers: [], isAmbiguous: false, files: [] },
   );
-  const reached = await reachedTables(workspace, graph, feed, subject);
+  const { reached, orphans } = await reachedTables(workspace, graph, feed, subject);
   const derived = new DerivedRows(workspace, graph, feed, reached, subject);
   const rows = [
     { table: feed.bronze, rows: [...(match?.counts.values() ?? [])].reduce((sum, count) => sum + count, 0) },
   ];
   for (const table of derived.tables) rows.push({ table, rows: await derived.count(table) });
+  rows.push(...(await new OrphanRows(workspace, feed, orphans, subject).count()));
   const { holding, unread } = await findRawFiles(workspace, feed, reached, subject);
   const hasWork = unfinished !== undefined || rows.some((each) => each.rows > 0);
   const erasure: Erasure = {
@@ -71,9 +75,14 @@ export async function erase(
     rows: rows.filter((each) => each.rows > 0),
     rawFiles: holding.map(({ path }) => path),
     purged: hasWork ? reached : [],
-    remaining: namesWithValue(match, subject),
+    remaining: [
+      ...namesWithValue(match, subject),
+      ...(await doubtfulOrphans(derived, [...orphans.keys()])),
+      ...(hasWork ? await branchesWithRows(workspace) : []),
+    ],
     unreachable: [
       ...similarRows(match, where.column),
+      ...uncoveredRows(match),
       ...(hasWork ? outOfReach(workspace, graph, feed, reached, derived) : []),
     ],
   };
@@ -88,15 +97,17 @@ export async function erase(
   if (dryRun) return erasure;
   if (!hasWork) {
     await deleteAll(workspace, holding);
+    erasure.unreachable.push(...(await deleteLeftovers(lake, reached)));
     return erasure;
   }
 
   const { pipelines } = downstreamOf(graph, feed);
   await lake.recordFormat();
-  // A run moves old values into history tables, and may load a new file, so this ends only when one leaves nothing.
+  // A run moves old values into history tables, and another may load a new file, so this ends only when nothing is left.
   for (let hasRun = false; ; hasRun = true) {
     await lake.store.put(record, encodeJson(subject));
     await deleteAll(workspace, (await findRawFiles(workspace, feed, reached, subject)).holding);
+    await new OrphanRows(workspace, feed, orphans, subject).erase();
     if (match?.counts.size) await eraseFromBronze(workspace, feed, match, subject);
     const hadDerived = await new DerivedRows(workspace, graph, feed, reached, subject).erase();
     if (hasRun && !match?.counts.size && !hadDerived) break;
@@ -105,10 +116,11 @@ export async function erase(
     subject = merged(subject, match?.subject ?? subject);
   }
   await redactRecords(lake, subject);
-  await redactAudit(workspace, pipelines, subject);
+  await redactAudit(workspace, pipelines, reached, subject);
   await purgeHistory(workspace, reached, subject);
   await deleteLogCache(lake);
   await lake.store.delete(record);
+  erasure.unreachable.push(...(await deleteLeftovers(lake, reached)));
   return erasure;
 }
 
@@ -133,7 +145,8 @@ async function rebuild(
   subject: Subject,
 ): Promise<void> {
   for (const pipeline of pipelines) {
-    for (const { outcomes } of await runPipelines(workspace, pipeline)) {
+    // A source that still has the rows would give them again at every poll, and the erasure would never end.
+    for (const { outcomes } of await runPipelines(workspace, pipeline, { loadedOnly: true })) {
       for (const { step, table, status, message = '' } of outcomes) {
         if (step === 'ingest' || status === 'written' || status === 'unchanged') continue;
         const isStale =
@@ -161,10 +174,40 @@ function namesWithValue(match: BronzeMatch | undefined, subject: Subject): strin
     : [];
 }
 
+async function doubtfulOrphans(derived: DerivedRows, orphans: string[]): Promise<string[]> {
+  const lines = [];
+  for (const table of orphans) {
+    const columns = await derived.doubtfulColumns(table);
+    if (columns.length > 0)
+      lines.push(
+        `${table} has the value in ${listed(columns)}, and no definition says whose it is. Delete the table with "millrace maintain --delete-orphans ${table}".`,
+      );
+  }
+  return lines;
+}
+
+/** A branch may hold files that were dropped into it alone, so deleting it is left to its owner. */
+async function branchesWithRows({ project, lake }: Workspace): Promise<string[]> {
+  return (await listBranches(project.dir))
+    .filter((branch) => branch.lake === lake.store.location)
+    .map(
+      ({ name }) =>
+        `The branch ${name} keeps what it computed or copied. Delete it with "millrace branch delete ${name}".`,
+    );
+}
+
 function similarRows(match: BronzeMatch | undefined, column: string): string[] {
   return match?.similar
     ? [
         `Left as they are: ${counted(match.similar, 'row')} whose ${column} has the value in other case or among other words.`,
+      ]
+    : [];
+}
+
+function uncoveredRows(match: BronzeMatch | undefined): string[] {
+  return match?.uncovered
+    ? [
+        `For ${counted(match.uncovered, 'key')}, a row that an erased one had replaced counts again. To remove all the rows of a key, erase by the key.`,
       ]
     : [];
 }
@@ -190,6 +233,6 @@ function outOfReach(
       `${feed.name} is read from another system. Erase the rows there, or a later poll brings them back.`,
     !lake.store.localPath &&
       'Soft-deleted blobs, blob versions and snapshots last as long as the storage account keeps them.',
-    'Backups and other copies of the lake, branches, exports, Power BI imports, and alerts that were already sent are not changed.',
+    'Backups and other copies of the lake, branches in other checkouts, exports, Power BI imports, and alerts that were already sent are not changed.',
   ].filter((line) => typeof line === 'string');
 }

@@ -97,10 +97,11 @@ const replacementColumns: Column[] = [
   { name: 'redacted', type: 'string' },
 ];
 
-/** Takes the subject out of what the audit says of these pipelines. Every row stays. */
+/** Takes the subject out of what the audit says of these pipelines, and of any that once had one of these tables. */
 export async function redactAudit(
   workspace: Workspace,
   pipelines: string[],
+  tables: string[],
   subject: Subject,
 ): Promise<void> {
   const { lake } = workspace;
@@ -109,18 +110,19 @@ export async function redactAudit(
     const value = /^\[/.test(cell) ? parsed(Buffer.from(cell)) : undefined;
     return value === undefined ? sentence(cell) : JSON.stringify(record(value, 'warnings'));
   };
-  const isTheirs = `pipeline IN (${pipelines.map(text)})`;
+  const isTheirs = `pipeline IN (SELECT pipeline FROM whole WHERE pipeline IN (${pipelines.map(text)}) OR table_name IN (${tables.map(text)}))`;
   for (;;) {
     const base = await lake.table(AUDIT_TABLE).latest();
     if (!base) return;
     const { engine } = await workspace.embedded();
+    const whole = relationOf(AUDIT_TABLE, base);
     const { rows } = await engine.rows({
       sql: proseColumns
         .map(
           (column) => `SELECT ${column}, _data_file FROM audit WHERE ${isTheirs} AND ${column} IS NOT NULL`,
         )
         .join(' UNION '),
-      tables: { audit: { ...relationOf(AUDIT_TABLE, base), withFileName: true } },
+      tables: { whole, audit: { ...whole, withFileName: true } },
     });
     const hits = rows.filter(([cell]) => cell && redacted(cell) !== cell);
     if (hits.length === 0) return;
@@ -130,13 +132,13 @@ export async function redactAudit(
     const remove = base.files.filter(({ path }) => hitFiles.has(posix.basename(path)));
     const columns = base.columns.map(({ name: column }) =>
       proseColumns.includes(column)
-        ? `coalesce((SELECT redacted FROM replacements WHERE written = audit.${column} AND ${isTheirs}), ${column}) AS ${column}`
+        ? `coalesce(CASE WHEN ${isTheirs} THEN (SELECT redacted FROM replacements WHERE written = audit.${column}) END, ${column}) AS ${column}`
         : name(column),
     );
     const { files: add } = await engine.write(
       {
         sql: `WITH replacements AS (${literalRows(replacementColumns, replacements)}) SELECT ${columns} FROM audit`,
-        tables: { audit: relationOf(AUDIT_TABLE, { ...base, files: remove }) },
+        tables: { whole, audit: relationOf(AUDIT_TABLE, { ...base, files: remove }) },
       },
       { root: base.root },
     );
