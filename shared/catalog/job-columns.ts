@@ -8,7 +8,14 @@ import type { Locate } from './yaml-file.ts';
 
 export const jobColumnSchema = z.strictObject({
   name: scalarText.describe("A column of the job's result"),
-  description: z.string().nullish().describe('Default: that of the column which it passes on unchanged'),
+  description: z
+    .string()
+    .refine(
+      (text) => !/\{\{-?\s*doc\s*\(/.test(text),
+      'Millrace has no Jinja. Write the text here once: columns that pass it on inherit it',
+    )
+    .nullish()
+    .describe('Default: that of the column which it passes on unchanged'),
   renamed_from: renamedFromSchema(
     z.string(),
     'Its earlier name, for the rows that an append or merge table already holds. false: it is a new column',

@@ -111,6 +111,14 @@ test('a var is a typed value, and never text pasted in', async () => {
   expect(wrong).toBe('The setting MILLRACE_VAR_FLOOR is wrong: expected a number, as in pipeline.yaml.');
 });
 
+test("Jinja in a var or a column's description is refused, not kept as text", async () => {
+  expect(await problemsOf({ 'pipeline.yaml': `vars:\n  region: "{{ env_var('REGION') }}"` })).toMatch(
+    /^pipeline.yaml:2: Millrace has no Jinja.*MILLRACE_VAR_REGION/,
+  );
+  const job = { sql: 'FROM silver.orders', columns: [{ name: 'id', description: '{{ doc("id") }}' }] };
+  expect(await problemsOf({ 'gold/a.yaml': job })).toContain('Millrace has no Jinja');
+});
+
 test('a setting that overrides no var is warned of', async () => {
   vi.stubEnv('MILLRACE_VAR_FLOR', '2');
   onTestFinished(() => void vi.unstubAllEnvs());

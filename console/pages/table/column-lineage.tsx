@@ -62,7 +62,7 @@ export function ColumnLineageCard(props: { column: string; linkToTable: LinkToTa
               facts={[
                 ['Computed from', links(upstream)],
                 ['Feeds', links(downstream)],
-                ['Rows depend on', links(rowsFrom)],
+                ['Joins and filters here', links(rowsFrom)],
               ]}
             />
             {opaque.map((what) => (

@@ -1,3 +1,4 @@
+import type { Place } from '../../base/errors.ts';
 import { reject } from '../problems.ts';
 import { is, stringIn, type Token } from './tokens.ts';
 
@@ -9,6 +10,12 @@ export function rejectJinja(tokens: Token[]): void {
     const advice = adviceAt(tokens, at);
     if (advice) reject(token.place, `Millrace has no Jinja. ${advice}`);
   }
+}
+
+/** A var copied from dbt_project.yml would silently have the template's own text as its value. */
+export function rejectJinjaInVar(value: string, setting: string, place: Place): void {
+  if (/\{\{-?\s*[\w.]+\s*\(/.test(value))
+    reject(place, `Millrace has no Jinja. Write the value itself. The setting ${setting} overrides it.`);
 }
 
 function adviceAt(tokens: Token[], at: number): string | undefined {

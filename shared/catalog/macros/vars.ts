@@ -6,6 +6,7 @@ import type { Environment } from '../../base/settings.ts';
 import { suggest } from '../../base/suggest.ts';
 import { reject } from '../problems.ts';
 import type { Locate } from '../yaml-file.ts';
+import { rejectJinjaInVar } from './jinja.ts';
 
 export const VAR_SETTING = 'MILLRACE_VAR_';
 
@@ -74,6 +75,7 @@ export function readVars(pipelineYaml: string, locate: Locate, env: Environment)
     if (others.length > 0) reject(place, `the values of ${name} differ in type. Quote them to make all text`);
 
     const setting = VAR_SETTING + name.toUpperCase();
+    for (const item of items) rejectJinjaInVar(spelling(item), setting, place);
     const override = env[setting] || undefined;
     const given = override && isSeq(value) ? listIn(override, setting) : override && [override];
     const literals = (given || items.map(spelling)).map((written) => {
