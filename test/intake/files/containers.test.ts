@@ -79,7 +79,7 @@ describe('a zip archive', () => {
       'k=a%2Fb/2.csv': 'B,A\n2,y\n',
       'k=__HIVE_DEFAULT_PARTITION__/1.csv': 'a,b\nx,1\n',
     });
-    expect((await read(archive, ['a', 'b', 'k'], { needed: ['k'] })).lines).toEqual([
+    expect((await read(archive, ['a', 'b', 'k'], { needed: ['k'] })).lines.toSorted()).toEqual([
       [2, 'x', '1', null],
       [4, 'y', '2', 'a/b'],
     ]);

@@ -5,7 +5,7 @@ import { kindOf } from '../cells.ts';
  * `parseNumberCell` and `figureSql` must agree.
  */
 export const marks = ['.', ','] as const;
-type Mark = (typeof marks)[number];
+export type Mark = (typeof marks)[number];
 
 const notDigitOr = { '.': /[^\d.]/g, ',': /[^\d,]/g };
 const placesAfter = { '.': /\.(\d+)/, ',': /,(\d+)/ };

@@ -43,7 +43,22 @@ export function findHeader(rows: string[][], spec: FileSpec, runsOn: RunsOn = ()
   const { index, score } = sample.bestHeader();
   if (index < 0) return headerAt([]);
   if (sample.role(index) === 'data') return { ...headerAt([index]), score, isData: true };
-  return { ...headerAt(spanOf(rows, index, sample, runsOn)), score };
+  const header = headerAt(spanOf(rows, index, sample, runsOn));
+  const fuller = fullerHeaderBelow(rows, header, sample);
+  return { ...(fuller === undefined ? header : headerAt([fuller])), score };
+}
+
+/** Notes spread over the cells above a table can pass for its header, but leave columns unnamed that it names. */
+function fullerHeaderBelow(rows: string[][], header: Header, sample: SampleRows): number | undefined {
+  for (let next = (header.rows.at(-1) ?? 0) + 1; next < rows.length && sample.role(next) !== 'data'; next++) {
+    if (sample.role(next) !== 'heading') continue;
+    const cells = rows[next] ?? [];
+    const columns = sample.kindsBelow(next).flatMap((kind, at) => (kind === 'blank' ? [] : at));
+    const names = columns.map((at) => cells[at]);
+    if (names.every((name) => kindOf(name) === 'word') && new Set(names).size === names.length)
+      return columns.slice(1).some((at) => isBlank(header.names[at])) ? next : undefined;
+  }
+  return undefined;
 }
 
 function byFields(

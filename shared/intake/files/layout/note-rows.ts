@@ -1,6 +1,6 @@
-import { filledCount, isRule } from '../cells.ts';
+import { columnKind, filledCount, isRule, isTyped, kindOf } from '../cells.ts';
 import type { RowRun } from './row-runs.ts';
-import type { TableShape } from './table-shape.ts';
+import { EXAMINED_COLUMNS, type TableShape } from './table-shape.ts';
 
 /** `Source: …`, `* Estimate`, `1) Provisional`, or a sentence. */
 const prose = /^\s*(?:[*†©]|\(?\d\d?\)\s|\[\w+\]\s|[^:：]{2,24}(?::\s|：|:$)|(?:\S+\s+){4,}\S+[.。]\s*$)/u;
@@ -44,5 +44,31 @@ export function findGroupHeadings(runs: RowRun[], totals: Set<RowRun>, shape: Ta
   return runs.slice(0, end).filter(({ cells }, at) => {
     const above = runs[at - 1];
     return cells && filledCount(cells) === 1 && !shape.hasFigures(cells) && (!above || totals.has(above));
+  });
+}
+
+const MOST_SUBHEADINGS = 3;
+
+/**
+ * The indexes of the rows that go on describing the columns under a header, as units and a survey's questions do.
+ * They hold words where every later row holds numbers or dates.
+ */
+export function findSubheadings(earlyRows: string[][]): number[] {
+  const rows = [...earlyRows.entries()].filter(([, cells]) => filledCount(cells) > 0).slice(0, 25);
+  const kinds = rows.map(([, cells]) => cells.slice(0, EXAMINED_COLUMNS).map(kindOf));
+  const start = kinds.findIndex((row) => row.some(isTyped));
+  if (start < 1 || start > MOST_SUBHEADINGS || kinds.length - start < 2) return [];
+  // What follows a gap may be footnotes.
+  const gap = rows.findIndex(([index], row) => row > start && index > (rows[row - 1]?.[0] ?? 0) + 1);
+  const data = kinds.slice(start, gap < 0 ? undefined : gap);
+  const typed = [...(kinds[start] ?? []).keys()].filter((at) => {
+    const column = data.map((row) => row[at]);
+    return isTyped(columnKind(column)) && (at === 0 || !column.includes('word'));
+  });
+  return rows.slice(0, start).flatMap(([index, cells], row) => {
+    const words = typed.filter((at) => kinds[row]?.[at] === 'word');
+    // One unit may stand for all the columns. A lone word in the first is the heading of a group.
+    const isLoneUnit = typed.length > 1 && filledCount(cells) === 1 && (words[0] ?? 0) > 0;
+    return words.length > 1 || isLoneUnit ? index : [];
   });
 }

@@ -26,12 +26,15 @@ export class RepeatedHeaders {
   /** Set after a likely header with no gap above it. Only the rows under it can show that it is one. */
   private suspected: string | undefined;
   private afterGap = false;
+  private isUnderHeader = true;
+  private readonly columnNames: string[];
 
   /** `headerRows` holds the names, and then any rows that they were joined from. */
   constructor(headerRows: string[][], fields: Field[], earlyRows: string[][]) {
     const declared = fields.flatMap(({ name, aliases }) => [name, ...aliases]);
     this.names = [...headerRows.flat(), ...declared].filter((name) => /\p{L}/u.test(name));
     this.looseNames = new Set(this.names.map(looseName));
+    this.columnNames = (headerRows[0] ?? []).map(looseName);
     this.longestName = this.names.reduce((longest, name) => Math.max(longest, name.length), 0);
     this.headerRows = new Set(headerRows.map(spelling));
     const body = earlyRows.slice(Math.max(0, earlyRows.findIndex(filledWidth)));
@@ -57,6 +60,7 @@ export class RepeatedHeaders {
   check(cells: string[]): string | undefined {
     const reason = this.reasonFor(cells);
     this.hasFoundAny ||= reason !== undefined;
+    this.isUnderHeader &&= reason === nonDataRows.header || reason === nonDataRows.subheading;
     return reason;
   }
 
@@ -72,8 +76,13 @@ export class RepeatedHeaders {
       return nonDataRows.header;
     }
     const headed = (): string => `belongs to a second table, headed ${listedInQuotes(filled.slice(0, 4))}`;
-    if ((named > 1 && named > filled.length / 2) || (afterGap && this.isHeading(cells, filled)))
-      this.secondTable = headed();
+    const isMostlyNames = named > 1 && named > filled.length / 2;
+    // A survey words its columns again on the next line, each in its place.
+    const isInPlace = (cell: string, at: number): boolean =>
+      !this.isName(cell) || looseName(cell) === this.columnNames[at];
+    if (isMostlyNames && this.isUnderHeader && !afterGap && cells.every(isInPlace))
+      return nonDataRows.subheading;
+    if (isMostlyNames || (afterGap && this.isHeading(cells, filled))) this.secondTable = headed();
     if (this.secondTable) return this.secondTable;
 
     if (this.suspected && this.misfits(cells) > 0) return this.suspected;

@@ -14,6 +14,8 @@ export interface RowRun {
   sums: number[];
   /** Set for a row that may be no data. */
   cells?: string[] | undefined;
+  /** It is quarantined already, for its number of cells. */
+  isMalformed?: boolean;
 }
 
 /** The first rows of a table, each as a run of its own. `line` is the index. */
@@ -64,7 +66,8 @@ export async function runsOfTable(
   // These windows have no ORDER BY, so DuckDB streams them, in the file's order. A short row may be a total or a note.
   const rows = await duckdb.all(`
     WITH cells AS (
-      SELECT CAST(_line AS BIGINT) AS line, ${names.map((name, at) => `${cells[at]} AS ${name}`)} FROM ${from} AS t
+      SELECT CAST(_line AS BIGINT) AS line, _error IS NOT NULL AS is_malformed,
+        ${names.map((name, at) => `${cells[at]} AS ${name}`)} FROM ${from} AS t
       WHERE _error IS NULL OR (CAST(_error AS VARCHAR) LIKE 'has % cell% where %' AND _extra IS NULL)
     ), examined AS (
       SELECT *, ${isOdd} AS is_odd, ${hasFigures} AS has_figures FROM cells
@@ -76,7 +79,7 @@ export async function runsOfTable(
       SELECT *, sum(CAST(stands_out OR after_gap AS INTEGER)) OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW) AS run
       FROM marked
     )
-    SELECT min(line) AS line, count(*) AS rows, bool_or(after_gap) AS after_gap,
+    SELECT min(line) AS line, count(*) AS rows, bool_or(after_gap) AS after_gap, bool_and(is_malformed) AS is_malformed,
       [${['0', ...figures.map((figure) => `coalesce(fsum(${figure}), 0)`)]}][2:] AS sums,
       any_value(CASE WHEN stands_out THEN [${names.map((name) => `coalesce(left(${name}, 200), '')`)}] END) AS cells
     FROM numbered GROUP BY run, stands_out ORDER BY line LIMIT ${MAX_RUNS + 1}`);
@@ -84,6 +87,7 @@ export async function runsOfTable(
     line: Number(row.line),
     rows: Number(row.rows),
     afterGap: row.after_gap === true,
+    isMalformed: row.is_malformed === true,
     sums: (row.sums as unknown[]).map(Number),
     cells: (row.cells as string[] | null) ?? undefined,
   }));

@@ -4,7 +4,8 @@ import { nonDataRows } from '../../../lake/non-data-rows.ts';
 import { filledWidth, isBlank } from '../cells.ts';
 import type { ReadContext } from '../reader-types.ts';
 import { parseNumberCell } from './figures.ts';
-import { findGroupHeadings, findNotes } from './note-rows.ts';
+import type { LateTotals } from './late-totals.ts';
+import { findGroupHeadings, findNotes, findSubheadings } from './note-rows.ts';
 import { MAX_RUNS, type RowRun, runsOfSample, runsOfTable } from './row-runs.ts';
 import { TableShape } from './table-shape.ts';
 import { totalLabel } from './total-labels.ts';
@@ -17,23 +18,38 @@ const LONG_TABLE_ROWS = 50;
 export interface TableEnds {
   /** The first rows under the header, empty ones included. */
   earlyRows: string[][];
+  firstLine: number;
+  lateTotals: LateTotals;
   /** The last two rows that hold anything. */
   lastRows: string[][];
   /** Some row is labelled as a total, or the table is followed by another. */
   hasOddRows: boolean;
 }
 
+interface Table {
+  from: string;
+  /** SQL for each column by position. */
+  cells: string[];
+}
+
 /**
- * Gives `from` with the totals and footnotes marked in `_error`. Finding them takes another pass over the rows,
- * which a plain table is spared: a report that has them shows it in its first rows or in its last.
+ * Gives `from` with subheadings, totals and footnotes marked in `_error`. Finding the last two takes another pass
+ * over the rows, which a plain table is spared: a report that has them shows it at its ends or by its blanks.
  */
-export async function markSummaryRows(
-  table: { from: string; cells: string[] },
-  ends: TableEnds,
-  { duckdb, warnings }: ReadContext,
-): Promise<string> {
-  const shape = table.cells.length > 1 ? shapeIfReport(ends) : undefined;
-  if (!shape) return table.from;
+export async function markSummaryRows(whole: Table, seen: TableEnds, context: ReadContext): Promise<string> {
+  const { duckdb, warnings } = context;
+  if (whole.cells.length < 2) return whole.from;
+  const subheadings = findSubheadings(seen.earlyRows);
+  const lines = subheadings.map((at) => seen.firstLine + at);
+  if (lines.length > 0) {
+    warnings.push(
+      `Under the header, ${lines.length > 1 ? 'lines' : 'line'} ${lines.join(' and ')} went to quarantine for holding words in place of numbers or dates. Units and the like can be made part of the header with \`header_row\`.`,
+    );
+  }
+  const table = { ...whole, from: marked(whole.from, [[lines, nonDataRows.subheading]]) };
+  const ends = { ...seen, earlyRows: seen.earlyRows.slice((subheadings.at(-1) ?? -1) + 1) };
+  const { shape, isReport } = judgeEnds(ends);
+  if (!isReport && !(await ends.lateTotals.someAddUp(duckdb, table))) return table.from;
   let runs = await runsOfTable(duckdb, table, shape, false);
   if (runs.length > MAX_RUNS) {
     warnings.push(
@@ -47,18 +63,23 @@ export async function markSummaryRows(
   warnOf(notes.doubtful, 'a note', warnings);
   warnOf(findGroupHeadings(runs, totals.certain, shape), 'the heading of a group', warnings);
 
-  const cases = [
-    [[...totals.certain], nonDataRows.total] as const,
-    [notes.certain, nonDataRows.note] as const,
-  ].flatMap(([rows, reason]) => {
-    const lines = `SELECT CAST(unnest(string_split('${rows.map(({ line }) => line)}', ',')) AS BIGINT)`;
-    return rows.length > 0 ? `WHEN CAST(_line AS BIGINT) IN (${lines}) THEN ${text(reason)}` : [];
-  });
-  if (cases.length === 0) return table.from;
-  return `(SELECT * REPLACE (CASE ${cases.join(' ')} ELSE CAST(_error AS VARCHAR) END AS _error) FROM ${table.from})`;
+  return marked(table.from, [
+    [[...totals.certain].map(({ line }) => line), nonDataRows.total],
+    [notes.certain.map(({ line }) => line), nonDataRows.note],
+  ]);
 }
 
-function warnOf(runs: RowRun[], what: string, warnings: string[]): void {
+function marked(from: string, reasons: [lines: number[], reason: string][]): string {
+  const cases = reasons.flatMap(([lines, reason]) => {
+    const list = `SELECT CAST(unnest(string_split('${lines}', ',')) AS BIGINT)`;
+    return lines.length > 0 ? `WHEN CAST(_line AS BIGINT) IN (${list}) THEN ${text(reason)}` : [];
+  });
+  if (cases.length === 0) return from;
+  return `(SELECT * REPLACE (CASE ${cases.join(' ')} ELSE CAST(_error AS VARCHAR) END AS _error) FROM ${from})`;
+}
+
+function warnOf(doubtful: RowRun[], what: string, warnings: string[]): void {
+  const runs = doubtful.filter(({ isMalformed }) => !isMalformed);
   const [first] = runs.toSorted((a, b) => a.line - b.line);
   if (!first) return;
   const cells = (first.cells ?? []).filter((cell) => !isBlank(cell)).map((cell) => cell.trim());
@@ -68,8 +89,8 @@ function warnOf(runs: RowRun[], what: string, warnings: string[]): void {
   );
 }
 
-/** What the rows of data are like, if the table's ends suggest that it has other rows too. */
-function shapeIfReport({ earlyRows, lastRows, hasOddRows }: TableEnds): TableShape | undefined {
+/** What the rows of data are like, and whether the table's ends suggest that it has other rows too. */
+function judgeEnds({ earlyRows, lastRows, hasOddRows }: TableEnds): { shape: TableShape; isReport: boolean } {
   const rough = new TableShape(
     earlyRows.filter((cells) => filledWidth(cells) > 0 && !totalLabel(cells)),
     0,
@@ -89,7 +110,7 @@ function shapeIfReport({ earlyRows, lastRows, hasOddRows }: TableEnds): TableSha
     (!data.some((cells) => blanks.every((at) => !rough.fills(cells, at))) || !rough.hasFigures(last));
   const isReport =
     hasOddRows || suspects.size > 0 || isOdd || dwarfsOthers(last, lastRows.at(-2), data, rough);
-  return isReport ? new TableShape(data, 0.8) : undefined;
+  return { shape: new TableShape(data, 0.8), isReport };
 }
 
 /** The early rows that may be totals. A long table whose early rows fill every cell has none, so they are not added up. */

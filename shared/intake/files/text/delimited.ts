@@ -58,6 +58,8 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
     earlyRows: layout.earlyRows,
     lastRows: await lastRows(file, layout),
     hasOddRows: repair.hasOddRows,
+    firstLine: rowsBefore + 1,
+    lateTotals: repair.lateTotals,
   };
   return {
     from: await markSummaryRows({ from, cells }, ends, context),

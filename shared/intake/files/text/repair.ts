@@ -2,6 +2,7 @@ import { listedInQuotes } from '../../../base/wording.ts';
 import { chunkBytes, chunksOf } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
+import { LateTotals } from '../layout/late-totals.ts';
 import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { totalLabel } from '../layout/total-labels.ts';
 import { enforce } from '../limits.ts';
@@ -19,6 +20,7 @@ import { RowShape } from './row-shape.ts';
  */
 export class Repair {
   readonly shape: RowShape;
+  readonly lateTotals: LateTotals;
   /** The delimiter, and the cells before the error, of the rewritten text. */
   readonly delimiter: string;
   readonly width: number;
@@ -30,7 +32,8 @@ export class Repair {
   warning: string | undefined;
   private readonly strays: RepeatedHeaders;
   private readonly parser: RecordParser;
-  private readonly patterns: RowPatterns | undefined;
+  private patterns: RowPatterns | undefined;
+  private emptyRows = 0;
   private heldEmptyLines = 0;
   private hasTotalLabel = false;
 
@@ -46,7 +49,10 @@ export class Repair {
       layout.earlyRows,
     );
     this.parser = new RecordParser(layout.delimiter, layout.backslashes);
-    this.patterns = isNative ? rowPatterns(layout, this.shape, this.strays) : undefined;
+    this.lateTotals = new LateTotals(layout.earlyRows, layout.rowsBefore + 1);
+    this.patterns = isNative
+      ? rowPatterns(layout, this.shape, this.strays, this.lateTotals.watched)
+      : undefined;
     this.delimiter = isNative ? layout.delimiter : ',';
     this.width = Math.max(this.shape.usual, layout.headers.length);
   }
@@ -112,7 +118,7 @@ export class Repair {
     const emptyRow = this.delimiter + newline;
     if (raw === newline) {
       // Empty lines at the very end shift no row's number, so they alone are no reason to rewrite a file.
-      this.strays.noteEmptyRow();
+      this.noteEmptyRow();
       this.heldEmptyLines++;
       return '';
     }
@@ -124,7 +130,7 @@ export class Repair {
     const isWellFormed = !hasFormulas && this.isWellFormed(line === raw ? raw + newline : raw);
     const values = cells.map(fromByteText);
     if (filledWidth(values) === 0 || (this.layout.isRuled && isRule(values))) {
-      this.strays.noteEmptyRow();
+      this.noteEmptyRow();
       this.changed ||= !isWellFormed || cells.some(Boolean);
       return before + emptyRow;
     }
@@ -133,6 +139,7 @@ export class Repair {
     if (error) this.malformed++;
     this.hasTotalLabel ||= totalLabel(values) !== undefined;
     this.shape.noteValues(cells);
+    if (!error) this.noteBlanks(values);
     if (!error) this.warnOfSwallowedRows(line);
     if (!error && isWellFormed) return before + line + newline;
 
@@ -141,6 +148,19 @@ export class Repair {
     const extra = fault ? line : cells.slice(headers.length).join(delimiter);
     const notes = error ? [toByteText(error), extra] : [];
     return before + [...padded, ...notes].map(csvCell).join(this.delimiter) + newline;
+  }
+
+  private noteEmptyRow(): void {
+    this.emptyRows++;
+    this.strays.noteEmptyRow();
+  }
+
+  private noteBlanks(cells: string[]): void {
+    const { layout, lateTotals } = this;
+    const { watched } = lateTotals;
+    lateTotals.note(cells, layout.rowsBefore + this.emptyRows + this.rows);
+    if (this.patterns && lateTotals.watched !== watched)
+      this.patterns = rowPatterns(layout, this.shape, this.strays, lateTotals.watched);
   }
 
   /** Two stray quotes make one valid cell of the rows between them. Only a person can tell. */

@@ -9,6 +9,7 @@ import {
   type Header,
   namesByPosition,
 } from '../layout/find-header.ts';
+import { LateTotals } from '../layout/late-totals.ts';
 import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { markSummaryRows } from '../layout/summary-rows.ts';
 import { totalLabel } from '../layout/total-labels.ts';
@@ -71,7 +72,9 @@ async function readSheet(sheet: Sheet, context: ReadContext): Promise<FileTable>
   const firstOfBody = first.filter(({ line }) => line > headerLine).map(completed);
   const earlyRows = earlyTexts(firstOfBody, rowCount).slice(headerLine);
   const strays = new RepeatedHeaders([names, ...header.rows.map((at) => top[at] ?? [])], fields, earlyRows);
-  const ends = { earlyRows, lastRows: [] as string[][], hasOddRows: false };
+  const firstLine = headerLine + 1;
+  const lateTotals = new LateTotals(earlyRows, firstLine);
+  const ends = { earlyRows, firstLine, lateTotals, lastRows: [] as string[][], hasOddRows: false };
   let previous = headerLine;
   const checked = (row: TypedRow): TypedRow => {
     if (row.line > previous + 1) strays.noteEmptyRow();
@@ -80,6 +83,7 @@ async function readSheet(sheet: Sheet, context: ReadContext): Promise<FileTable>
     const error = strays.check(texts) ?? row.error;
     ends.lastRows = [ends.lastRows.at(-1) ?? [], texts];
     ends.hasOddRows ||= strays.hasFoundAny || totalLabel(texts) !== undefined;
+    if (!error) lateTotals.note(texts, row.line);
     return { ...row, error };
   };
   async function* body(): AsyncGenerator<TypedRow[]> {

@@ -55,6 +55,33 @@ describe('totals', () => {
     });
   });
 
+  test.each([
+    ['a blank', (at) => `p${at},pc,1.25`, 'Ost,,187.50'],
+    ['a label in place of a date', () => '2025-03-04,pc,1.25', 'Razem,pc,187.50'],
+    ['a quoted blank and a decimal comma', (at) => `"p${at}","pc","10,50"`, '"Ost"," ","1.575,00"'],
+    ['amounts of both signs', (at) => `p${at},pc,${at % 2 ? '-900.25' : '900.50'}`, ',,18.75'],
+  ])('are found by %s where neither end of the table shows one', async (_, row, total) => {
+    const group = Array.from({ length: 150 }, (_, at) => row(at));
+    expect(await judged(csv(...group, total, ...group, total, ...group, total, row(0)))).toEqual({
+      aside: [152, 303, 454],
+      warnings: [],
+    });
+  });
+
+  test('are found in the middle of a long sheet, after rows of data with the same blank', async () => {
+    const group = Array.from({ length: 150 }, (_, at) => [`p${at}`, at > 140 ? null : 'pc', 8.25]);
+    const rows = [['item', 'unit', 'kg'], ...group, [null, null, 1237.5], ['last', 'pc', 1]];
+    for (const file of [rows.join('\n'), workbook({ S: rows })])
+      expect((await judged(file)).aside).toEqual([152]);
+  });
+
+  test('a row that is quarantined for its cells is not said to be loaded', async () => {
+    expect(await judged(csv('a,m,11', 'b,m,12', 'c,m,13', 'Account Total,50'))).toEqual({
+      aside: [5],
+      warnings: [],
+    });
+  });
+
   test('an ordinary row that is a sum by chance stays, and spoils no total', async () => {
     expect(await judged(csv('a,m,1', 'b,m,2', 'c,m,3'))).toEqual({ aside: [], warnings: [] });
     const chance = ['a,m,10', 'b,m,20', 'c,,30', 'd,m,5', 'e,m,6', 'f,m,8'];
@@ -92,6 +119,34 @@ test('the headings of groups are loaded with a warning', async () => {
   });
 });
 
+test.each([
+  ["a survey's questions", ['Who?,When?,How many?', '{q:a},{q:b},{q:c}'], [2, 3]],
+  ['its names, worded again', ['Who,Day,How many?', '{q:a},{q:b},{q:c}'], [2, 3]],
+  ['its names in another order, which head a second table', ['Who,N,Day'], [2, 3, 4, 5]],
+  ['one unit for all columns', [',,tonnes'], [2]],
+  ['a row of data with one bad value', ['Ann,pending,4'], []],
+  ['a row of data with no values', ['Ann,n/a,unknown'], []],
+])('under the header, %s', async (_, rows, aside) => {
+  const data = ['Bo,2025-01-02,3', 'Cy,2025-01-03,7', 'Di,2025-01-09,5'];
+  const warnings = aside.length > 0 ? [expect.stringMatching(/^Under the header|^No row fits/)] : [];
+  expect(await judged(['who,day,n', ...rows, ...data].join('\n'))).toMatchObject({
+    aside,
+    warnings: expect.arrayContaining(warnings),
+  });
+});
+
+test('a unit is known from the rows above the footnotes', async () => {
+  const file = 'crop,May,June\n,tonnes,\nrye,4,5\noats,6,2\nhops,1,9\n\n1,Provisional,\n';
+  expect((await judged(file)).aside).toContain(2);
+});
+
+test('notes that are spread over the cells above a table are not its header', async () => {
+  const notes = ['checked by,the,,night shift', 'see,also,,'];
+  const data = ['Bo,3,red,2025-01-02', 'Cy,7,blue,2025-01-03', 'Di,5,red,2025-01-09'];
+  const { names, cells } = await read([...notes, 'Who,Size,Team,Day', ...data].join('\n'));
+  expect([names, cells.length]).toEqual([['Who', 'Size', 'Team', 'Day'], 3]);
+});
+
 describe('notes under a table', () => {
   const rows = [
     ['Ward', 'Beds'],
@@ -118,7 +173,7 @@ describe('notes under a table', () => {
 
 test('a plain CSV is read where it lies, in one query, although cells are blank', async () => {
   const rows = Array.from(
-    { length: 3000 },
+    { length: 9000 },
     (_, at) => `${at + 1},p${at},${at % 7 ? 'pc' : ''},${(at * 37) % 91}.50`,
   );
   const queries = vi.spyOn(duckdb, 'all');
