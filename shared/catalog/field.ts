@@ -57,7 +57,10 @@ export const fieldSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe('A file without the column is refused, and a row without a value is quarantined'),
-  may_be_missing: z.boolean().optional().describe('A file with no column for this field gives no warning'),
+  may_be_missing: z
+    .boolean()
+    .optional()
+    .describe('A file with no column for this field: true loads it with no warning, false refuses it'),
   default: scalarText.nullish().describe('Stands in for a null, written plainly: 0, 1.5, true, 2025-01-31'),
   aliases: z.array(scalarText).default([]).describe('Other headers that mean this field'),
   renamed_from: renamedFromSchema(

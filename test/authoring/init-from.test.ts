@@ -39,7 +39,6 @@ describe('init --from', () => {
       decimal: ',',
       date_order: 'dmy',
       null_values: ['NULL'],
-      missing_columns: 'refuse',
     });
     expect(text).toContain('#   key: [order_id]');
     expect(existsSync(project.lakeDir)).toBe(false);
@@ -47,6 +46,36 @@ describe('init --from', () => {
       '1001|12|3|1234.50|7|2025-01-13|2025-01-13T09:30:00Z|true|1.2.10|4|$5|null',
       '1002|007|null|-2.50|8|2025-02-01|2025-02-01T00:00:00Z|false|1.3.11|XL|€5|x',
     ]);
+  });
+
+  it('refuses a later file that lacks a measure, and loads one that lacks another column', async () => {
+    const { project, load } = await drafted('item,note,kg\nrope,new,2.5\nhook,old,\n');
+    await load();
+    await project.drop('sales', 'no-note.csv', 'item,kg\nsaw,\nawl,4\n');
+    await project.drop('sales', 'no-kg.csv', 'item,note,weight\npin,new,9\n');
+    const { code, stderr } = await project.cli('run');
+    expect(code).toBe(1);
+    expect(stderr).toContain('no-kg.csv was refused. The file has no column for "kg"');
+    expect(await project.lines('SELECT count(*), sum(kg) FROM silver.sales')).toEqual(['4|6.50']);
+  });
+
+  it('says what it passed over or could not name', async () => {
+    const lists = await drafted('{"people":[{"n":1}],"visits":[{"day":3},{"day":4}]}');
+    expect(lists.stderr).toContain('Only the records in "visits" were read, not those in "people"');
+    expect((await drafted('item,price,\nrope,4,\nhook,5,CR\n')).stderr).toContain(
+      'No header stands over column_3',
+    );
+  });
+
+  it('types a column whose missing values are dashes or dots', async () => {
+    const { config, load, stderr } = await drafted('town,n,rate\nHull,41,--\nYork,...,2.5%\nBath,7,4%\n');
+    expect(config.null_values).toEqual(['--', '...']);
+    expect(stderr).toContain('will be read as null');
+    expect(await load()).toEqual(['Hull|41|null', 'York|null|0.0250', 'Bath|7|0.0400']);
+  });
+
+  it('drafts no check that passes a file with no good row', async () => {
+    expect((await drafted('a,b,c\n1,2,3,4\n1,2\n5,6,7,8,9\n')).text).not.toContain('max: 1');
   });
 
   it('heeds a value on the last line', async () => {
@@ -57,12 +86,12 @@ describe('init --from', () => {
   it('does not choose a date order that the file leaves open', async () => {
     const { config, stderr } = await drafted('day,n\n01/02/2025,1\n');
     expect(config.date_order).toBeUndefined();
-    expect(stderr).toMatch(/1 February or 2 January.*date_order/);
+    expect(stderr).toMatch(/column day.*1 February or 2 January.*date_order/);
   });
 
   it('numbers the fields of a file with no header, but takes years for headings', async () => {
     const { config, load } = await drafted('1\tbolt\t\t2.5\n2\tnut\t\t.75\n');
-    expect(config).toEqual({ header: false, missing_columns: 'refuse' });
+    expect(config).toEqual({ header: false });
     expect(await load()).toEqual(['1|bolt|null|2.50', '2|nut|null|0.75']);
     expect((await drafted('region,2023,2024\nN,1,2\n')).types).toBe(
       'region:string column_2023:long column_2024:long',

@@ -1,7 +1,13 @@
 import { distance } from 'fastest-levenshtein';
 import { listed, listedInQuotes } from '../../base/wording.ts';
 import type { Field } from '../../catalog/field.ts';
+import type { FileConfig } from '../../catalog/file-config.ts';
 import { looseName } from './headers.ts';
+
+/** Whether a file with no column for this field is refused. The field's own word outranks the source's. */
+export function needsColumn({ may_be_missing }: Field, config: Pick<FileConfig, 'missing_columns'>): boolean {
+  return !(may_be_missing ?? config.missing_columns === 'warn');
+}
 
 /** Says which fields have no column, what stands in for each, and which spare header may be meant. */
 export function missingWarning(missing: Field[], headers: string[], matches: Map<string, number>): string {

@@ -22,10 +22,13 @@ export type CandidateType = keyof typeof trials;
 const has = (pattern: string): string => `bool_or(regexp_matches(cell, '${pattern}'))`;
 const longest = (pattern: string): string => `max(length(regexp_extract(cell, '${pattern}', 1)))`;
 
+const isPlaceholder = String.raw`regexp_matches(cell, '^\s*[-–—.:…]{1,3}\s*$')`;
+
 /** Facts about a column's values, each a number; 0 is false. Words for null are no values. */
 const measures = {
   values: 'sum(cells)',
   distinct: 'count(*)',
+  placeholderCells: `sum(cells) FILTER (${isPlaceholder})`,
   /** 007, +4930123 or sixteen digits: a number would lose something. */
   isCode: has(String.raw`^\s*(0\d|\+\d{7})|^\s*\d{16,}\s*$`),
   percentages: String.raw`sum(cells) FILTER (regexp_matches(cell, '^\s*[-+]?\d+([.,]\d+)?\pZ?%\s*$'))`,
@@ -41,6 +44,8 @@ const measures = {
 };
 
 export interface Profile extends Record<keyof typeof measures, number> {
+  /** Its distinct values that are only dashes or dots. */
+  placeholders: string[];
   /** How many values each way of reading accepts, and one that it does not. */
   trials: Record<CandidateType, { fits: number; misfit: string }>;
 }
@@ -64,7 +69,8 @@ export async function profileColumns(
     return `sum(cells) FILTER (${reads}) AS ${name(`fits ${trial}`)}, min(cell) FILTER (NOT ${reads}) AS ${name(`misfit ${trial}`)}`;
   });
   const rows = await duckdb.all(`
-    SELECT place, ${Object.entries(measures).map(([measure, sql]) => `${sql} AS ${name(measure)}`)}, ${counts}
+    SELECT place, ${Object.entries(measures).map(([measure, sql]) => `${sql} AS ${name(measure)}`)}, ${counts},
+      list(DISTINCT trim(cell)) FILTER (${isPlaceholder}) AS placeholders
     FROM (
       SELECT *, ${tried} FROM (
         SELECT place, cell, count(*) AS cells FROM (
@@ -81,6 +87,21 @@ export async function profileColumns(
       { fits: Number(row[`fits ${trial}`] ?? 0), misfit: String(row[`misfit ${trial}`] ?? '') },
     ]);
     const facts = Object.keys(measures).map((measure) => [measure, Number(row[measure] ?? 0)]);
-    return { ...Object.fromEntries(facts), trials: Object.fromEntries(results) };
+    return {
+      ...Object.fromEntries(facts),
+      trials: Object.fromEntries(results),
+      placeholders: row.placeholders ?? [],
+    };
   });
+}
+
+/** The dashes and dots that stand for a missing value in columns that otherwise hold numbers or dates. */
+export function placeholdersAmongValues(profiles: Profile[]): string[] {
+  const typed = profiles.filter(
+    ({ trials: { boolean: _, ...trials }, percentages, placeholderCells, values }) =>
+      [percentages, ...Object.values(trials).map(({ fits }) => fits)].some(
+        (fits) => fits > 0 && fits + placeholderCells === values,
+      ),
+  );
+  return [...new Set(typed.flatMap(({ placeholders }) => placeholders))].sort();
 }

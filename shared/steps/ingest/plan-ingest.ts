@@ -3,6 +3,7 @@ import { fingerprint } from '../../base/fingerprint.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isWholeTable } from '../../catalog/source.ts';
+import { needsColumn } from '../../intake/files/missing-columns.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
 import { isUnfinished } from '../../lake/part-folders.ts';
 import type { Arrival } from './arrivals.ts';
@@ -69,7 +70,7 @@ export function neededFields({ fields, versions }: Feed): string[] {
     versions.every(({ source }) => {
       const field = findColumn(source.fields, name);
       const isKey = source.key.some((key) => sameName(key, name));
-      return field && (field.required || isKey || source.config.missing_columns === 'refuse');
+      return field && (field.required || isKey || needsColumn(field, source.config));
     }),
   );
 }

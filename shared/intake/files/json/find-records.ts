@@ -22,18 +22,21 @@ interface RecordList {
 export async function findRecords(
   file: Utf8File,
   context: ReadContext,
-): Promise<{ path: string; isSure: boolean } | undefined> {
+): Promise<{ path: string; isSure: boolean; others: string[] } | undefined> {
   const { keys, lists, isAlone } = await firstDocument(file, context);
   const { fields } = context.spec;
   const matched = (names: string[]): number => matchHeaders(names, fields).size;
-  const [best, next] = lists
+  const [best, ...rest] = lists
     .filter(({ sample }) => /^\s*\{/.test(sample))
     .map((list) => ({ ...list, matched: matched(keysIn(list.sample)) }))
     .sort((a, b) => b.matched - a.matched || b.bytes - a.bytes);
   const own = matched(keys);
   if (!best || (fields.length > 0 && best.matched <= own)) return undefined;
-  const isSure = fields.length > 0 && own === 0 && !next?.matched;
-  return isSure || isAlone || (fields.length > 0 && own === 0) ? { path: best.path, isSure } : undefined;
+  const isSure = fields.length > 0 && own === 0 && !rest[0]?.matched;
+  const others = rest.map(({ path }) => path);
+  return isSure || isAlone || (fields.length > 0 && own === 0)
+    ? { path: best.path, isSure, others }
+    : undefined;
 }
 
 async function firstDocument(

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { listedInQuotes } from '../../../base/wording.ts';
 import { EventCells } from '../../events/event-cells.ts';
 import { firstBytes } from '../bytes.ts';
 import { enforce } from '../limits.ts';
@@ -23,6 +24,11 @@ export async function readJsonFile(file: Utf8File, form: JsonForm, context: Read
   const found = form === 'array' ? undefined : await findRecords(file, context);
   if (!found) return readJson(file, form, context);
   onDetect?.({ records: found.path });
+  if (onDetect && found.others.length > 0) {
+    context.warnings.push(
+      `Only the records in "${found.path}" were read, not those in ${listedInQuotes(found.others)}. \`records\` chooses another list.`,
+    );
+  }
   if (found.isSure || onDetect) return readJson(file, form, context, found.path);
 
   const hint = `If the rows are the records in "${found.path}", set records: ${found.path} in the source's config.`;
