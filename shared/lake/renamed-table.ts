@@ -3,7 +3,7 @@ import type { Snapshot } from '../delta/table.ts';
 
 const PROPERTY = 'millrace.renames';
 
-/** On a bronze table that another has taken over from: that table's name. */
+/** On a table that another has taken over from: that table's name. */
 export const RENAMED_TO = 'millrace.renamedTo';
 
 export function renamedTo({ properties }: Snapshot): string | undefined {

@@ -299,6 +299,35 @@ test.each([
   expect(await revenue(project)).toBe(expected);
 });
 
+test('a job that takes its earlier name back stops only if its rows changed under the other', async () => {
+  const project = await twoMonths({
+    ...monthly('gold/a', 'id, amount', { mode: 'append' }),
+    ...total('gold.a'),
+  });
+  const rename = (from: string, to: string, more = {}) =>
+    project.write({
+      [`gold/${from}.sql`]: null,
+      [`gold/${from}.yaml`]: null,
+      ...monthly(`gold/${to}`, 'id, amount', { mode: 'append' }, more),
+      ...total(`gold.${to}`),
+    });
+  const [march, april, may] = ['03', '04', '05'].map((month) => ({ asOf: `2025-${month}-10` }));
+  rename('a', 'b', { renamed_from: 'a' });
+  await project.mustRun(february);
+  rename('b', 'a');
+  await project.drop('orders', 'b.csv', `${lateOrder}5,2025-04-01,1000\n`);
+  await project.mustRun(march);
+  expect(await revenue(project)).toBe('161.75');
+
+  rename('a', 'c', { renamed_from: 'a' });
+  await project.mustRun(april);
+  rename('c', 'a');
+  expect((await project.run(may)).problems).toEqual([expect.stringContaining('"renamed_from: c"')]);
+  project.write(monthly('gold/a', 'id, amount', { mode: 'append' }, { renamed_from: 'c' }));
+  await project.mustRun(may);
+  expect(await revenue(project)).toBe('1161.75');
+});
+
 test('a renamed table that appends adds no row, here or to its outside copy', async () => {
   const job = (name: string, more = {}) => ({
     ...monthly(`gold/${name}`, 'id', {}),

@@ -2,6 +2,7 @@ import type { Column } from '../../base/columns.ts';
 import { formerTables, hasRenames } from '../../catalog/renames.ts';
 import type { JobNode } from '../../compiler/graph.ts';
 import { pinnedIfKept } from '../../lake/pinned.ts';
+import { RENAMED_TO, renamedTo } from '../../lake/renamed-table.ts';
 import { discard, filesNotIn, sameColumns, stateOf } from '../../lake/table-state.ts';
 import type { WorkContext } from '../context.ts';
 import type { Draft } from '../table-build/draft.ts';
@@ -19,10 +20,12 @@ export async function draftAccumulated(
   result: Column[],
   write: (plan: Plan) => Promise<Written>,
 ): Promise<Written> {
-  if (!original.base) await requireNoUnclaimedRows(context, node, result);
+  await requireNoUnclaimedRows(context, original.base, node, result);
   const plan = await withRenamedColumns(context, node, original, result);
   const written = (await unlessAnyRowIsNew(context, node, plan, write)) ?? (await write(plan));
-  return { ...written, properties: retiredProperty(written.contents.columns, result) };
+  // Once it is written again, the table no longer lags the one that took over from it.
+  const unmarked = original.base && renamedTo(original.base) ? { [RENAMED_TO]: '' } : undefined;
+  return { ...written, properties: { ...retiredProperty(written.contents.columns, result), ...unmarked } };
 }
 
 /** A renamed input counts as a changed one, and would have its rows appended once more. */

@@ -58,8 +58,6 @@ export function takeOverBronze(context: RunContext, feed: Feed): Promise<TableOu
       return isPolled(delivery) ? delivery : { ...delivery, path };
     });
     if (present) await requireReloadable(lake, feed, await readLedger(lake, present), ledger);
-    // Should the old name return, this is how it knows that its table may be behind.
-    while (!(await markRenamed(lake, from, feed.bronze)));
     const segments = await extendLedger(lake, tableRoot(feed.bronze), [], ledger);
     return { ledger: { revision: 0, retracted: [], ...stateOf(former).ledger, segments } };
   });
@@ -107,6 +105,8 @@ async function takeOver(
     const why = `it was renamed from ${from}`;
     if (context.dryRun) return { table, status: 'planned', message: `take over its history, because ${why}` };
     const state = await prepare(pending);
+    // Should the old name return, this is how it knows that its table may be behind.
+    while (!(await markRenamed(lake, from, table)));
     await copyFiles(lake, former, table);
     const kept = Object.entries(former.properties).filter(([key]) =>
       [KEY_PROPERTY, RETIRED_PROPERTY].includes(key),

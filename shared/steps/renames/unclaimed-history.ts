@@ -4,8 +4,10 @@ import { WorkError } from '../../base/errors.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { layerOf, withoutLayer } from '../../catalog/table-name.ts';
 import type { JobNode } from '../../compiler/graph.ts';
+import type { Snapshot } from '../../delta/table.ts';
 import { isLoaded, readLedger } from '../../lake/ledger.ts';
-import { renamedTo } from '../../lake/renamed-table.ts';
+import { renamedTo, succeeds } from '../../lake/renamed-table.ts';
+import { dataIdentity, pinOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { findPredecessor, isUnclaimed } from './find-predecessor.ts';
 
@@ -28,25 +30,38 @@ export async function unclaimedHistory(
   );
 }
 
-/** For the first rows of a table that appends or merges. Throws if it seems to continue an orphaned one. */
+/** For a table that appends or merges. Throws if it seems to continue an orphaned one. */
 export async function requireNoUnclaimedRows(
   context: StepContext,
+  base: Snapshot | undefined,
   { table, job }: JobNode,
   result: Column[],
 ): Promise<void> {
-  if (job.renamedFrom?.length === 0) return;
+  if (job.renamedFrom?.length === 0 || context.run.reset === table) return;
   const columns = result.map(({ name }) => [name]);
-  const former = await findPredecessor(context, table, columns);
+  const former = await (base ? laterJobTable(context, base) : findPredecessor(context, table, columns));
   if (former === undefined) return;
   const name = layerOf(former) === layerOf(table) ? withoutLayer(former) : former;
   const file = job.locate().file.replace(/\.sql$/i, '.yaml');
   throw new WorkError(
-    `${former} is no longer defined, and this table would take its place without its earlier rows. ` +
+    `${former} is no longer defined, and this table would take its place without all its rows. ` +
       `If it was renamed, write "renamed_from: ${name}" in ${file}. If this is another table, write "renamed_from: false".`,
   );
 }
 
-/** A rename has been undone, and files were loaded under the other name meanwhile. */
+/** A job's rename has been undone, and its rows changed under the other name meanwhile. */
+async function laterJobTable(context: StepContext, base: Snapshot): Promise<string | undefined> {
+  let last: { table: string; stored: Snapshot } | undefined;
+  for (let table = renamedTo(base); table && isUnclaimed(context, table); ) {
+    const stored = await context.lake.table(table).latest();
+    if (!stored || !succeeds(stored, last?.stored ?? base)) break;
+    last = { table, stored };
+    table = renamedTo(stored);
+  }
+  return last && dataIdentity(pinOf(last.stored)) !== dataIdentity(pinOf(base)) ? last.table : undefined;
+}
+
+/** A source's rename has been undone, and files were loaded under the other name meanwhile. */
 async function laterName(context: StepContext, feed: Feed): Promise<string | undefined> {
   const { inputs, lake } = context;
   const bronze = await inputs.snapshot(feed.bronze);
