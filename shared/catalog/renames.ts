@@ -1,7 +1,7 @@
 /** What `renamed_from` means for a project as a whole: which table has which earlier names. */
 
 import { sameName } from '../base/columns.ts';
-import { viewTable } from './access.ts';
+import { type StoredRule, viewTable } from './access.ts';
 import { reject } from './problems.ts';
 import type { Pipeline, Project } from './project.ts';
 import { layerOf, tableName, withoutLayer } from './table-name.ts';
@@ -77,13 +77,7 @@ function followInRules(
   tables: Map<string, string>,
 ): void {
   const view = (written: string): string => tables.get(viewTable(written)) ?? written;
-  const column = (table: string, written: string): string => {
-    const owner = owners.get(table);
-    const renamed =
-      owner &&
-      renamedColumns(owner).find(({ formerNames }) => formerNames.some((name) => sameName(name, written)));
-    return renamed?.name ?? written;
-  };
+  const column = (table: string, written: string): string => currentColumn(owners.get(table), written);
   for (const share of Object.values(settings.shares)) share.views = share.views.map(view);
   const rules = Object.entries(settings.row_access).map(([written, rule]) => {
     const bridge = owners.has(rule.bridge) ? rule.bridge : (tables.get(rule.bridge) ?? rule.bridge);
@@ -100,4 +94,24 @@ function followInRules(
       reject(locate('row_access'), `${name} has a rule already`);
   }
   settings.row_access = Object.fromEntries(rules);
+}
+
+/** A rule that a release remembers, with its bridge as that is named today. Its view is read as it was then. */
+export function withCurrentBridge(
+  project: Project,
+  owners: Map<string, TableOwner>,
+  rule: StoredRule,
+): StoredRule {
+  const bridge = owners.has(rule.bridge)
+    ? rule.bridge
+    : (renamedTables(project).get(rule.bridge) ?? rule.bridge);
+  const column = (written: string): string => currentColumn(owners.get(bridge), written);
+  return { ...rule, bridge, userColumn: column(rule.userColumn), valueColumn: column(rule.valueColumn) };
+}
+
+function currentColumn(owner: TableOwner | undefined, written: string): string {
+  const renamed =
+    owner &&
+    renamedColumns(owner).find(({ formerNames }) => formerNames.some((name) => sameName(name, written)));
+  return renamed?.name ?? written;
 }

@@ -18,10 +18,17 @@ import { cellOf, valuesOf } from './scan/values.ts';
 export async function grantsOf(user: string, rule: StoredRule, reader: Reader): Promise<string[][]> {
   const { lake } = reader.workspace;
   const latest = await lake.table(rule.bridge).latest();
+  if (!latest && !reader.owners.has(rule.bridge)) throw bridgeIsGone(rule);
   if (!latest || user === '') return [[]];
   const before = await beforeRollbacks(reader, rule.bridge, latest);
   const versions = before.version === latest.version ? [latest] : [latest, before];
   return Promise.all(versions.map((bridge) => grantsIn(lake, bridge, user, rule)));
+}
+
+export function bridgeIsGone({ view, bridge }: StoredRule): ForbiddenError {
+  return new ForbiddenError(
+    `This release of ${view} is secured by ${bridge}, which the project does not define. Read a later release, or define it.`,
+  );
 }
 
 export function ruleColumn(table: string, columns: Column[], name: string): Column {

@@ -1,11 +1,12 @@
 import { UsageError } from '../base/errors.ts';
 import { distinctRules, rowRules, sameGrants } from '../catalog/access.ts';
+import { withCurrentBridge } from '../catalog/renames.ts';
 import { isView } from '../catalog/table-name.ts';
 import { rulesOfRelease } from '../lake/release-access.ts';
 import { currentRelease, type Release } from '../lake/releases.ts';
 import { stateOf } from '../lake/table-state.ts';
 import { ForbiddenError, type Viewer } from './caller.ts';
-import { grantsOf, ruleColumn } from './grants.ts';
+import { bridgeIsGone, grantsOf, ruleColumn } from './grants.ts';
 import type { Reader, ResolvedTable } from './reader.ts';
 import { type Filter, filterOn } from './scan/filter.ts';
 
@@ -33,7 +34,11 @@ export async function resolveForViewer(
   const found = await reader.find(table);
   if (viewer.kind === 'owner') return { ...found, restrictions: [] };
   const { project, lake } = reader.workspace;
-  const rules = distinctRules([...rowRules(project), ...(await rulesOfRelease(lake, found.release))]);
+  const remembered = await rulesOfRelease(lake, found.release);
+  const rules = distinctRules([
+    ...rowRules(project),
+    ...remembered.map((rule) => withCurrentBridge(project, reader.owners, rule)),
+  ]);
 
   const own = rules.filter(({ view }) => view === table);
   const others = rules.filter((other) => !own.some((rule) => sameGrants(other, rule)));
@@ -47,6 +52,8 @@ export async function resolveForViewer(
       throw new ForbiddenError(
         `${table} has row security, so only a signed-in user can read it. A function key names no user: turn on sign-in, or read it with millrace query.`,
       );
+    // Nothing updates a bridge that has left the project, so alone it would keep grants that were taken back.
+    if (!own.some(({ bridge }) => reader.owners.has(bridge))) throw bridgeIsGone(rule);
     const column = ruleColumn(table, found.columns, rule.column);
     for (const granted of await grantsOf(viewer.name, rule, reader))
       restrictions.push(filterOn(column, granted, 'ignore-case'));

@@ -229,3 +229,46 @@ test.each(seeds(2))(
     expect(served).toBeGreaterThan(0);
   },
 );
+
+test('a remembered rule follows its bridge through a rename, and never reads the table that was left behind', async () => {
+  const project = await salesProject();
+  await grant(project, 'West', 'East');
+  const earlier = 'views/sales?release=2';
+  const access = source('access', 'login:string! region:string!', { silver: { mode: 'snapshot' } });
+  const fields = [{ ...access.fields[0], renamed_from: 'person' }, access.fields[1]];
+  project.write({
+    'pipeline.yaml': {},
+    'sources/grants.yaml': { ...access, fields, renamed_from: 'grants' },
+  });
+  await project.drop('access', 'revoked.csv', `login,region\n${ANN},West\n`);
+  await project.mustRun();
+  expect(await idsFor(project, earlier)).toBe('1,3');
+
+  project.write({ 'sources/grants.yaml': access });
+  expect(await idsFor(project, earlier)).toBe('refused');
+  project.write({
+    'pipeline.yaml': {
+      row_access: { sales: { ...byRegion, bridge: 'silver.access', user_column: 'login' } },
+    },
+  });
+  expect(await idsFor(project, earlier)).toBe('1,3');
+});
+
+test('a page that was just served outlives no change of rule or bridge, and no erasure', async () => {
+  const project = await salesProject({ 'pipeline.yaml': {} });
+  await grant(project, 'West', 'East');
+  const pinned = 'views/sales?release=2';
+  expect(await idsFor(project, pinned)).toBe('1,2,3,4,5');
+  project.write({ 'pipeline.yaml': { row_access: { sales: byRegion } } });
+  expect(await idsFor(project, pinned)).toBe('1,2,3');
+  await grant(project, 'West');
+  expect([await idsFor(project, pinned), await idsFor(project)]).toEqual(['1,3', '1,3']);
+  const stranger = await client(project, signedIn('stranger@example.com'))(pinned);
+  expect(await stranger.json()).toEqual([]);
+
+  expect((await project.cli('erase', 'sales', '--where', 'id=3')).code).toBe(0);
+  expect(await idsFor(project)).toBe('1');
+  expect((await client(project, signedIn(ANN))(pinned)).status).toBe(404);
+  expect((await project.cli('erase', 'grants', '--where', `person=${ANN}`)).code).toBe(0);
+  expect(await idsFor(project)).toBe('');
+});
