@@ -2,7 +2,7 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,7 +13,7 @@ import { visit } from '../../samples/retail/visit.ts';
 import { inventory, laterDrop, TODAY } from '../data.ts';
 import type { Options } from '../options.ts';
 import { cli, Project } from '../project.ts';
-import { median, say, sayRuns } from '../report.ts';
+import { median, say, sayRatio, sayRuns } from '../report.ts';
 
 const VIEW = 'api/views/vw_warehouse_performance_summary';
 const CLIENTS = 4;
@@ -22,6 +22,14 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
   await work();
   return (performance.now() - start) / 1000;
+}
+
+/** A process's user and system time so far. Linux counts it in hundredths of a second. */
+function cpuMs(pid: number | undefined): number {
+  const [user, system] = (readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1] ?? '')
+    .split(' ')
+    .slice(11);
+  return 10 * (Number(user) + Number(system));
 }
 
 async function readView(url: string): Promise<string> {
@@ -33,7 +41,7 @@ async function readView(url: string): Promise<string> {
 
 async function withDev(
   { options: { cwd, env } }: Project,
-  work: (url: string) => Promise<unknown>,
+  work: (url: string, pid?: number) => Promise<unknown>,
 ): Promise<void> {
   const child = spawn(process.execPath, [cli, 'dev', '--port', '0'], {
     cwd,
@@ -48,7 +56,7 @@ async function withDev(
       });
       ended.then(() => reject(new Error('millrace dev did not start.')));
     });
-    await work(url);
+    await work(url, child.pid);
   } finally {
     child.kill('SIGKILL');
     await ended;
@@ -66,7 +74,7 @@ export async function serve({ work, rows, repeat }: Options): Promise<void> {
   for (let turn = 0; turn < repeat; turn++) starts.push(await timed(() => withDev(project, readView)));
   sayTimes('start of dev to the first view', starts);
 
-  await withDev(project, async (url) => {
+  await withDev(project, async (url, pid) => {
     const waits = [];
     for (let number = 1; number <= repeat; number++) {
       const transactions = (await laterDrop(work, rows, 100, number)).slice(0, 1);
@@ -83,12 +91,17 @@ export async function serve({ work, rows, repeat }: Options): Promise<void> {
     }
     sayTimes('drop of 100 rows to the view', waits);
 
-    const each = 250;
+    const each = 1000;
     const client = async (): Promise<void> => {
       for (let request = 0; request < each; request++) await readView(url);
     };
-    const seconds = await timed(() => Promise.all(Array.from({ length: CLIENTS }, client)));
-    say('view requests a second', `${((CLIENTS * each) / seconds).toFixed(0)} (${CLIENTS} clients)`);
+    const round = (): Promise<unknown> => Promise.all(Array.from({ length: CLIENTS }, client));
+    // The first round is not counted: it warms the server up.
+    await round();
+    const cpuBefore = cpuMs(pid);
+    const seconds = await timed(round);
+    sayRatio(`view requests a second, ${CLIENTS} clients`, (CLIENTS * each) / seconds, { least: 1000 });
+    say("the server's CPU for each", `${((cpuMs(pid) - cpuBefore) / (CLIENTS * each)).toFixed(2)} ms`);
   });
   project.remove();
 }

@@ -17,10 +17,13 @@ export function openHttpTrigger(methods: HttpMethod[], route: string): HttpFunct
   return { methods, route, authLevel: 'anonymous', handler: handlerOf({ isOpen: true }) };
 }
 
+let routes: Promise<typeof import('../../shared/serve/http/app.ts')> | undefined;
+
 function handlerOf({ isOpen }: { isOpen: boolean }): HttpHandler {
   return async (request, context) => {
     const { url, method, headers } = request;
-    const { respond } = await import('../../shared/serve/http/app.ts');
+    routes ??= import('../../shared/serve/http/app.ts');
+    const { respond } = await routes;
     const chunked =
       headers.has('transfer-encoding') && request.body ? await request.arrayBuffer() : undefined;
     // As a stream, so that a body which is too large is refused before it is copied.

@@ -1,7 +1,9 @@
+import { setImmediate } from 'node:timers/promises';
 import type { InvocationContext } from '@azure/functions';
 import { z } from 'zod';
 import { readSettings } from '../../shared/base/settings.ts';
 import { currentProject } from '../../shared/catalog/current-project.ts';
+import type { Project } from '../../shared/catalog/project.ts';
 import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
 import { guardDeployment } from '../../shared/orchestration/deployment-guard.ts';
 import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
@@ -12,10 +14,24 @@ const appSettings = z.object({
   MILLRACE_PROJECT: z.string().default(() => process.cwd()),
 });
 
+const looks = new Map<string, Promise<Project>>();
+
+/** Invocations that arrive together share one look at the definitions. It begins after they all came, so none misses an edit. */
+function projectIn(dir: string): Promise<Project> {
+  const look =
+    looks.get(dir) ??
+    setImmediate().then(() => {
+      looks.delete(dir);
+      return currentProject(dir);
+    });
+  looks.set(dir, look);
+  return look;
+}
+
 /** Opens the app's project and lake for one invocation. */
 export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
   const { MILLRACE_LAKE: lake, MILLRACE_PROJECT: dir } = readSettings(appSettings, process.env);
-  return Workspace.use({ project: await currentProject(dir), lake, env: process.env }, work);
+  return Workspace.use({ project: await projectIn(dir), lake, env: process.env }, work);
 }
 
 /** The same, for work that writes. */

@@ -18,14 +18,21 @@ export function readSettings<Schema extends z.ZodObject>(schema: Schema, env: En
 
 const count = z.coerce.number({ error: 'expected a whole number' }).int().positive();
 
-function halfOfMemory(): number {
-  return Math.floor(Math.min(process.constrainedMemory() || Infinity, totalmem()) / 2 / 2 ** 20);
+/** Found once: each look reads several files of the kernel's, and every request reads these settings. */
+let machine: { memory: number; cores: number } | undefined;
+
+function thisMachine(): NonNullable<typeof machine> {
+  machine ??= {
+    memory: Math.min(process.constrainedMemory() || Infinity, totalmem()),
+    cores: availableParallelism(),
+  };
+  return machine;
 }
 
 /** How much of the machine the platform may use. */
 export const resourceSettings = z.object({
-  MILLRACE_MEMORY_MB: count.default(halfOfMemory),
-  MILLRACE_THREADS: count.default(availableParallelism),
+  MILLRACE_MEMORY_MB: count.default(() => Math.floor(thisMachine().memory / 2 / 2 ** 20)),
+  MILLRACE_THREADS: count.default(() => thisMachine().cores),
   MILLRACE_SCRATCH_MB: count.default(20_000),
   MILLRACE_CACHE_MB: count.default(2_000),
 });

@@ -31,7 +31,18 @@ export class ProjectFiles {
 
   /** Every file at any depth. */
   below(folder: string): string[] {
-    return this.children(folder).flatMap((child) => (this.isFolder(child) ? this.below(child) : child));
+    return this.isFolder(folder) ? this.walk(folder) : [];
+  }
+
+  /** The listing tells folders from files, so only a link needs a further look. */
+  private walk(folder: string): string[] {
+    return readdirSync(join(this.dir, folder), { withFileTypes: true })
+      .filter(({ name }) => !name.startsWith('.'))
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap((entry) => {
+        const child = `${folder}/${entry.name}`;
+        return entry.isDirectory() || (!entry.isFile() && this.isFolder(child)) ? this.walk(child) : child;
+      });
   }
 
   text(file: string): string {

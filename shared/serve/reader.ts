@@ -5,10 +5,10 @@ import { findPipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, isView } from '../catalog/table-name.ts';
 import { type TableOwner, tableOwners } from '../catalog/table-owners.ts';
 import type { Snapshot } from '../delta/table.ts';
-import { pinnedSnapshot } from '../lake/pinned.ts';
 import { auditColumns } from '../lake/platform-columns.ts';
 import { currentRelease, type Release, readRelease, releaseNumbers } from '../lake/releases.ts';
 import type { Workspace } from '../workspace.ts';
+import { releasedSnapshot } from './released-snapshots.ts';
 
 /** A table as a reader finds it. With no snapshot it has had no data yet. */
 export interface ResolvedTable {
@@ -49,7 +49,7 @@ export class Reader {
       throw new NotFoundError(`Release ${this.through} of ${pipeline} was made before ${table} existed.`);
     const snapshot = isPinned
       ? pin
-        ? await pinnedSnapshot(lake, table, pin)
+        ? await releasedSnapshot(lake, table, pin)
         : undefined
       : await lake.table(table).latest();
     const columns =

@@ -1,6 +1,7 @@
-import { type BigIntStats, constants } from 'node:fs';
-import { copyFile, link, mkdir, open, realpath, stat } from 'node:fs/promises';
+import { type BigIntStats, closeSync, constants, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { copyFile, link, mkdir, open, realpath } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { messageOf, StorageError } from '../base/errors.ts';
 import type { Entry } from './store.ts';
 
@@ -19,8 +20,36 @@ export async function unlessMissing<T>(work: Promise<T>): Promise<T | undefined>
 }
 
 export async function statFile(file: string): Promise<BigIntStats | undefined> {
-  const stats = await unlessMissing(stat(file, { bigint: true }));
+  // One call takes less time than handing it to the thread pool. The pause lets timers run in a caller's loop.
+  const stats = await unlessMissing(
+    setImmediate().then(() => statSync(file, { bigint: true, throwIfNoEntry: false })),
+  );
   return stats?.isFile() ? stats : undefined;
+}
+
+const SMALL_BYTES = 2 ** 16;
+
+/**
+ * Reads a small file at once, which costs a fraction of seven trips through Node's thread pool. Gives `other`
+ * for all but a plain success or a missing file: a large file, a fault, or one that changed meanwhile.
+ */
+export function readIfSmall(file: string): { bytes: Uint8Array; etag: string } | undefined | 'other' {
+  let handle: number | undefined;
+  try {
+    const before = statSync(file, { bigint: true, throwIfNoEntry: false });
+    if (!before?.isFile()) return undefined;
+    if (before.size > SMALL_BYTES) return 'other';
+    handle = openSync(file, 'r');
+    const bytes = Buffer.alloc(Number(before.size));
+    const isWhole = readSync(handle, bytes) === bytes.length;
+    const after = fstatSync(handle, { bigint: true });
+    const etag = etagOf(after);
+    return isWhole && after.ino === before.ino && etag === etagOf(before) ? { bytes, etag } : 'other';
+  } catch {
+    return 'other';
+  } finally {
+    if (handle !== undefined) closeSync(handle);
+  }
 }
 
 /** Leaves out the inode, so that a copied lake does not take its old deliveries for new ones. */

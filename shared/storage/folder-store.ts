@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { copyFile, link, open, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { MillraceError, messageOf, StorageError, UsageError } from '../base/errors.ts';
-import { entryOf, etagOf, flushFolder, hasCode, makeFolder, statFile } from './disk.ts';
+import { entryOf, etagOf, flushFolder, hasCode, makeFolder, readIfSmall, statFile } from './disk.ts';
 import { listFiles } from './folder-listing.ts';
 import { withLock } from './folder-lock.ts';
 import { removeAbandoned, removeStaged, stage, stageByLink } from './folder-staging.ts';
@@ -31,6 +32,10 @@ export class FolderStore implements Store {
   }
 
   async get(path: string): Promise<{ bytes: Uint8Array; etag: string } | undefined> {
+    // A caller that reads in a loop must not keep timers and other requests from running.
+    await setImmediate();
+    const small = readIfSmall(this.localPath(path));
+    if (small !== 'other') return small;
     const read = await this.readSteadily(path, (file) => readFile(file));
     return read && { bytes: read.result, etag: read.entry.etag };
   }

@@ -15,6 +15,9 @@ const mediaTypes = {
   parquet: 'application/vnd.apache.parquet',
 };
 
+/** Loaded at the first page, and only once: each `import()` resolves its path anew. */
+let pages: Promise<typeof import('../cached-pages.ts')> | undefined;
+
 const pageSchema = z.strictObject({
   format: z.enum(['json', 'csv', 'arrow', 'parquet']).default('json'),
   limit: wholeNumber(1, 100_000).default(10_000).describe('The most rows to give'),
@@ -66,8 +69,9 @@ export async function rowsReply(
     if (held === '*' || held.includes(etag)) return new Response(null, { status: 304, headers });
   }
 
-  const { encodePage, readPage } = await import('../pagination.ts');
-  const page = await readPage(workspace.lake.store, snapshot, { ...query, columns, filters });
+  pages ??= import('../cached-pages.ts');
+  const { cachedPage } = await pages;
+  const page = await cachedPage(workspace.lake.store, snapshot, { ...query, columns, filters });
   if (release && page.next !== undefined) {
     const next = new URL(url);
     next.searchParams.set('offset', String(page.next));
@@ -77,5 +81,5 @@ export async function rowsReply(
   headers.set('content-type', mediaTypes[query.format]);
   if (query.format !== 'json')
     headers.set('content-disposition', `attachment; filename="${withoutLayer(table)}.${query.format}"`);
-  return new Response(encodePage(page, query.format), { headers });
+  return new Response(page.bytes, { headers });
 }
