@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { copyLake } from '../../shared/maintenance/copy/copy-lake.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
@@ -69,6 +70,24 @@ test('a repeat copies only what is new, and deletes what was erased', async () =
   expect(await data(backup)).toEqual(await data(project.store));
   expect(await new TestProject(definitions, { store: backup }).lines('FROM views.prices')).toEqual(['30']);
 });
+
+test('a repeat leaves no folder that is named after an erased value', async () => {
+  const project = await released();
+  project.write({
+    'gold/by_price.yaml': {
+      sql: 'SELECT sku, price FROM silver.prices',
+      output_sink: { config: { partition_by: 'price' } },
+    },
+  });
+  await project.mustRun();
+  const backup = new FolderStore(tempFolder());
+  const folders = () => readdirSync(backup.localPath('tables/gold/by_price')).sort();
+  await copy(project, backup);
+  expect(folders()).toEqual(['_delta_log', 'price=20']);
+  await project.cli('erase', 'prices', '--where', 'price=20');
+  await copy(project, backup);
+  expect(folders()).toEqual(['_delta_log']);
+}, 60_000);
 
 test('a run between the listings of tables and of releases leaves the copy consistent', async () => {
   const project = await released();

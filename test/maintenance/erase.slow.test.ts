@@ -280,6 +280,8 @@ test("an erasure deletes killed writers' leftovers, and names a branch and a liv
   };
   leave('.staging/lock-1/holder/old', 0);
   leave('tables/_scratch/dead/part', 2);
+  // As maintenance leaves a partition whose files it has deleted.
+  mkdirSync(join(project.lakeDir, 'tables/silver/orders/who=zzqx'));
   leave('tables/_scratch/live/part', 0);
   expect(await project.cli('erase', 'orders', '--where', 'who=zzqx')).toMatchObject({
     code: 1,

@@ -7,6 +7,7 @@ import { listed } from '../../base/wording.ts';
 import { Lake, readRecord } from '../../lake/lake.ts';
 import { LANDING } from '../../lake/landing.ts';
 import { findBranchPoint } from '../../storage/branch-point.ts';
+import { deleteEmptyFolders } from '../../storage/empty-folders.ts';
 import { type Entry, encodeJson, type Store } from '../../storage/store.ts';
 import { newTempFolder } from '../../storage/temp-folder.ts';
 import { pathsOf } from '../vacuum.ts';
@@ -139,6 +140,9 @@ export async function copyLake(
     8,
     async ({ path }) => void (await target.delete(path)),
   );
+  for (const folder of new Set(stale.flatMap(({ path }) => tableFolderOf(path) ?? [])))
+    await deleteEmptyFolders(target, folder);
+  await target.clearStaging?.();
   for (const { path } of stale) delete record.landing[path];
   await target.put(COPY_RECORD, encodeJson(record));
   return { ...done, deleted: stale.length, keptTables: tablesIn(present.filter(({ path }) => isLost(path))) };

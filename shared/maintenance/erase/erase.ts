@@ -117,7 +117,7 @@ export async function erase(
   }
   await redactRecords(lake, subject);
   await redactAudit(workspace, pipelines, reached, subject);
-  await purgeHistory(workspace, reached, subject);
+  await purgeHistory(workspace, reached);
   await deleteLogCache(lake);
   await lake.store.delete(record);
   erasure.unreachable.push(...(await deleteLeftovers(lake, reached)));

@@ -6,7 +6,6 @@
 import { MINUTE_MS } from '../../base/clock.ts';
 import { WorkError } from '../../base/errors.ts';
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
-import { decodePath } from '../../delta/actions.ts';
 import { encodeCheckpoint } from '../../delta/checkpoint.ts';
 import { LogFiles } from '../../delta/log-files.ts';
 import type { Snapshot } from '../../delta/table.ts';
@@ -19,13 +18,12 @@ import {
   releasePath,
 } from '../../lake/releases.ts';
 import { commitTable, dataIdentity, type Pin, type Pins, pinOf, stateOf } from '../../lake/table-state.ts';
+import { deleteEmptyFolders } from '../../storage/empty-folders.ts';
 import type { Entry } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import { PURGED } from '../compact.ts';
 import { deletion, deletionInOrder } from '../task.ts';
 import { pathsOf } from '../vacuum.ts';
-import { redactor } from './redact.ts';
-import type { Subject } from './subject.ts';
 
 interface Sealed {
   snapshot: Snapshot;
@@ -34,7 +32,7 @@ interface Sealed {
 }
 
 /** Leaves each of these tables with one version, and each pipeline that owns any with one release. */
-export async function purgeHistory(workspace: Workspace, tables: string[], subject: Subject): Promise<void> {
+export async function purgeHistory(workspace: Workspace, tables: string[]): Promise<void> {
   const { lake } = workspace;
   const sealed = new Map<string, Sealed>();
   for (const table of [...tables, AUDIT_TABLE]) {
@@ -46,7 +44,7 @@ export async function purgeHistory(workspace: Workspace, tables: string[], subje
   for (const pipeline of await releasedPipelines(lake)) await replaceReleases(workspace, pipeline, sealed);
   for (const [table, each] of sealed) {
     workspace.progress(`${table}: deleting old versions`);
-    await deleteFiles(lake, table, each, subject);
+    await deleteFiles(lake, table, each);
     await truncateLog(lake, table, each.snapshot);
   }
 }
@@ -120,12 +118,7 @@ async function replaceReleases(
   for (const { execute } of deletionInOrder(lake, pipeline, 'release', paths)) await execute();
 }
 
-async function deleteFiles(
-  lake: Lake,
-  table: string,
-  { snapshot, stored }: Sealed,
-  subject: Subject,
-): Promise<void> {
+async function deleteFiles(lake: Lake, table: string, { snapshot, stored }: Sealed): Promise<void> {
   const { root } = snapshot;
   const live = new Set(pathsOf(snapshot));
   const removed = new Set(
@@ -139,16 +132,7 @@ async function deleteFiles(
       !entry.path.startsWith(`${root}/_delta_log/`) && !live.has(entry.path) && !mayBeAppended(entry),
   );
   for (const { execute } of deletion(lake, table, 'file', unused)) await execute();
-
-  // A partition's folder is named after its value, and outlives its files.
-  const folders = [...removed, ...unused.map(({ path }) => path)].flatMap((path) =>
-    [...path.matchAll(/=[^/]*\//g)].flatMap(({ 0: part, index }) => {
-      const value = decodePath(part.slice(1, -1));
-      return redactor(subject).sentence(value) === value ? [] : path.slice(0, index + part.length);
-    }),
-  );
-  for (const folder of new Set(folders))
-    if (![...live].some((path) => path.startsWith(folder))) await lake.store.deleteFolder(folder);
+  await deleteEmptyFolders(lake.store, `${root}/`);
 }
 
 async function truncateLog(lake: Lake, table: string, snapshot: Snapshot): Promise<void> {
