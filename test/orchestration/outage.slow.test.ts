@@ -12,7 +12,10 @@ import { storeWith } from '../support/stores.ts';
 const hostedLake = vi.hoisted(() => ({ store: undefined }));
 vi.mock('../../shared/storage/open-store.ts', () => ({ openStore: async () => hostedLake.store }));
 
-vi.mock('node:timers/promises', () => ({ setTimeout: async (milliseconds) => void pass(milliseconds) }));
+vi.mock('node:timers/promises', async (original) => ({
+  ...(await original<object>()),
+  setTimeout: async (milliseconds) => void pass(milliseconds),
+}));
 
 /** What the storage client's own four tries of one request take. */
 const FAILED_REQUEST_MS = 1600;
