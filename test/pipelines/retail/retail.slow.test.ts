@@ -9,7 +9,8 @@ const events = Object.values(mappings).flatMap((cases) =>
 );
 const [receipt] = mappings.fact_receipts;
 const STATUS = 'SELECT * FROM views.vw_streaming_status';
-const oneReceipt = 'event_ts,receipt_id_ext,Subtotal,tax_amount,customer_id\n2025-03-01,007,12.30,1.00,5.0\n';
+const oneReceipt =
+  'event_ts,receipt_id_ext,Subtotal,tax_amount,total,customer_id\n2025-03-01,007,12.30,1.00,13.30,5.0\n';
 
 test('each event becomes its row, beside the batch rows, and a second delivery adds none', async () => {
   const project = TestProject.shipped('retail');
@@ -152,4 +153,12 @@ test('a receipt that comes by both batch and stream is listed, with a warning', 
     expect.stringMatching(/counted twice.*receipt_id_ext=both/),
   );
   expect(await project.lines('FROM views.vw_receipt_overlap')).toEqual(['both|1|1|549|550']);
+});
+
+test('a batch file with its amount neither as a decimal nor in cents is not published', async () => {
+  const project = TestProject.shipped('retail');
+  await project.drop('fact_receipts', 'a.csv', 'event_ts,receipt_id_ext,grand_sum\n2025-03-01,R1,5.49\n');
+  const run = await project.run();
+  expect(run.status).toBe('failed');
+  expect(run.problems).toEqual([expect.stringMatching(/a\.csv.*has_amount/s)]);
 });

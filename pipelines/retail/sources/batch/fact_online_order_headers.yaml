@@ -16,5 +16,6 @@ fields:
   - { name: payment_method, type: string }
   - { name: completed_ts, type: timestamp }
 quality_checks:
+  - { type: custom, name: has_amount, condition: total_amount IS NOT NULL OR total_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_online_order_headers_batch }

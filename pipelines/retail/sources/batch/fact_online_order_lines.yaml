@@ -21,5 +21,6 @@ fields:
   - { name: shipped_ts, type: timestamp }
   - { name: delivered_ts, type: timestamp }
 quality_checks:
+  - { type: custom, name: has_amount, condition: ext_price IS NOT NULL OR ext_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_online_order_lines_batch }

@@ -17,5 +17,6 @@ fields:
   - { name: store_id, type: long }
   - { name: customer_id, type: long }
 quality_checks:
+  - { type: custom, name: has_amount, condition: amount IS NOT NULL OR amount_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_payments_batch }

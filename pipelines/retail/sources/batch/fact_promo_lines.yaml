@@ -13,4 +13,5 @@ fields:
   - { name: discount_amount, type: "decimal(14,2)" }
   - { name: discount_cents, type: long }
 quality_checks:
+  - { type: custom, name: has_amount, condition: discount_amount IS NOT NULL OR discount_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }

@@ -15,5 +15,6 @@ fields:
   - { name: customer_id, type: long }
   - { name: product_ids, type: string }
 quality_checks:
+  - { type: custom, name: has_amount, condition: discount_amount IS NOT NULL OR discount_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_promotions_batch }

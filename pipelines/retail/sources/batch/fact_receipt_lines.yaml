@@ -15,5 +15,6 @@ fields:
   - { name: ext_cents, type: long }
   - { name: promo_code, type: string }
 quality_checks:
+  - { type: custom, name: has_amount, condition: ext_price IS NOT NULL OR ext_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_receipt_lines_batch }

@@ -19,5 +19,6 @@ fields:
   - { name: store_id, type: long }
   - { name: return_for_receipt_id_ext, type: string }
 quality_checks:
+  - { type: custom, name: has_amount, condition: total IS NOT NULL OR total_cents IS NOT NULL }
   - { type: quarantine_rate, max: 0.75 }
 silver: { table: fact_receipts_batch }
