@@ -75,6 +75,8 @@ const deliverySchema = z.object({
   retractedAt: z.string().optional(),
   /** For a folder: a fingerprint of the path and bytes of each part that it took in. */
   parts: z.array(z.string()).optional(),
+  /** For a poll: whether it was taken as the whole table, so that a row which it lacks had been deleted. */
+  isSnapshot: z.boolean().optional(),
   /** How many of its rows were erased. */
   erased: z.number().optional(),
 });

@@ -26,7 +26,12 @@ export function absentRowsSql(deliveries: Delivery[]): string {
  * A row that deletes its key counts too.
  */
 export function supersededRowsSql(source: RankedSource, deliveries: Delivery[]): string {
-  const split = isWholeTable(source) ? deliveries.length - 1 : 0;
+  const split = isWholeTable(source)
+    ? deliveries.length - 1
+    : Math.max(
+        0,
+        deliveries.findIndex(({ number }) => number === source.lastSnapshot),
+      );
   const [earlier, ranked] = [deliveries.slice(0, split), deliveries.slice(split)];
   // An earlier snapshot's row stays current while later ones have its key only in quarantine.
   const replaced = absentRowsSql(earlier);

@@ -26,6 +26,12 @@ export interface IncomingRows {
 /** Works new rows into a silver table by its mode, and gives the files that it then has. */
 export async function applyMode(intake: IncomingRows): Promise<DataFile[]> {
   const { source, deliveries, stored } = intake;
+  const { lastSnapshot } = source;
+  if (lastSnapshot !== undefined)
+    return addRows(
+      { ...intake, stored: lastSnapshot > intake.through ? [] : stored },
+      `_delivery >= ${lastSnapshot}`,
+    );
   if (source.mode === 'append' || source.mode === 'upsert') return addRows(intake, 'TRUE');
   const last = deliveries.at(-1);
   if (!last) return stored;

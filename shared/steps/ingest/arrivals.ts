@@ -18,6 +18,8 @@ const REST_MS = 2 * MINUTE_MS;
 export interface Arrival
   extends Pick<LandedFile, 'file' | 'etag' | 'size' | 'state'>,
     Partial<Omit<LandedFile, 'file' | 'etag' | 'size' | 'state'>> {
+  /** Recorded and shown with its rows, if they are loaded. */
+  warning?: string | undefined;
   /** Calls `use` with these very bytes as a local file. Gives nothing if they have changed or gone. */
   open<T>(use: (path: string, folder?: OpenFolder) => Promise<T>): Promise<T | undefined>;
 }

@@ -2,9 +2,10 @@ import { fingerprint } from '../../base/fingerprint.ts';
 import { type Environment, readSettings, resourceSettings } from '../../base/settings.ts';
 import { listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
+import { isWholeTable } from '../../catalog/source.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { commitBronze } from '../../lake/bronze.ts';
-import { type Delivery, isInBronze, isLoaded } from '../../lake/ledger.ts';
+import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { deleteReceipt } from '../../lake/receipts.ts';
 import { discard, filesNotIn } from '../../lake/table-state.ts';
 import type { RunContext } from '../context.ts';
@@ -131,9 +132,11 @@ export class BronzeLoad {
       size,
       recordedAt: new Date(time).toISOString(),
       parser: parserOf(this.feed),
+      isSnapshot: isPolled(arrival) ? isWholeTable(this.feed.newest) : undefined,
     });
     // A file that changed while it was read comes again, under its new ETag.
     if (!read) return;
+    if (arrival.warning && isLoaded(read.delivery)) read.delivery.warnings.push(arrival.warning);
     const earlier = [...this.ledger];
     await this.store(read, arrival);
     let { delivery } = read;

@@ -8,6 +8,7 @@ import type { RunContext } from '../context.ts';
 import type { Arrival } from './arrivals.ts';
 import { parserOf } from './plan-ingest.ts';
 import { duePoll, type PollRecord, recordPoll } from './poll-schedule.ts';
+import { pollStart } from './poll-start.ts';
 import { watermarkOf } from './watermark.ts';
 
 /** The other system did not answer. That holds up no other source, and the poll stays due. */
@@ -54,9 +55,9 @@ export class Poll {
     const options = { duckdb, projectDir: workspace.project.dir, env: workspace.env, clock: lake.clock };
     if (dryRun) return (await hasChanged(feed.newest, known, options).catch(asOutage)) ? [planned] : [];
 
-    const lastTaken = current.findLast(({ status }) => status === 'loaded' || status === 'duplicate');
-    const since = lastTaken && (await watermarkOf(context, feed));
-    const cursor = lastTaken?.etag.slice(terms.length).split(':').slice(2).join(':') || undefined;
+    const { after, warning } = pollStart(feed, ledger, current);
+    const since = after && (await watermarkOf(context, feed, current));
+    const cursor = after?.etag.slice(terms.length).split(':').slice(2).join(':') || undefined;
     workspace.progress(`${feed.bronze}: polling`);
     const rows = await readRemoteIfChanged(feed.newest, known, { ...options, since, cursor }).catch(asOutage);
     if (!rows) return [];
@@ -66,6 +67,7 @@ export class Poll {
         etag: `${terms}${rows.identity}:${ledger.length + 1}${rows.cursor ? `:${rows.cursor}` : ''}`,
         size: (await stat(rows.file)).size,
         state: 'new',
+        warning,
         open: (use) => use(rows.file).finally(() => rm(rows.file, { force: true })),
       },
     ];

@@ -31,6 +31,7 @@ export type DeliveryHeader = Pick<
   | 'grewFrom'
   | 'corrects'
   | 'parts'
+  | 'isSnapshot'
 >;
 
 /** A delivery's record and, if it is loaded, its rows as a scratch file with bronze's columns. */
@@ -155,6 +156,8 @@ function repeatOf(feed: Feed, earlier: Delivery[], unread: Omit<Delivery, 'statu
   if (isPolled(unread)) {
     // A polled version is never read again, so under a changed definition its repeat is loaded.
     const last = earlier.findLast(isLoaded);
+    // A snapshot ends the rows before it, which an increment with the same bytes did not.
+    if (unread.isSnapshot && last?.isSnapshot === false) return undefined;
     return last?.sha256 === unread.sha256 && last.parser === unread.parser
       ? `It repeats ${last.file}.`
       : undefined;
