@@ -7,7 +7,7 @@ fields:
   - { name: event_ts, type: timestamp, required: true }
   - { name: dc_id, type: long, required: true }
   - { name: product_id, type: long, required: true }
-  - { name: quantity, type: long }
+  - { name: quantity, type: long, may_be_missing: false }
   - { name: txn_type, type: string }
   - { name: source, type: string }
   - { name: balance, type: long }

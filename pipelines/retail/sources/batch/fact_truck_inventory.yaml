@@ -8,7 +8,7 @@ fields:
   - { name: truck_id, type: long, required: true }
   - { name: shipment_id, type: string }
   - { name: product_id, type: long, required: true }
-  - { name: quantity, type: long }
+  - { name: quantity, type: long, may_be_missing: false }
   - { name: action, type: string }
   - { name: location_id, type: long }
   - { name: location_type, type: string }
