@@ -1,7 +1,14 @@
 - name: a fact has its batch rows and its events, with cents rounded half away from zero
   given:
     fact_receipt_lines:
-      - { event_ts: 2025-03-01T09:00:00Z, receipt_id_ext: R1, line_num: 1, unit_price: 2.50, unit_cents: 250, ext_cents: 250 }
+      - {
+          event_ts: 2025-03-01T09:00:00Z,
+          receipt_id_ext: R1,
+          line_num: 1,
+          unit_price: 2.50,
+          unit_cents: 250,
+          ext_cents: 250,
+        }
     retail_events:
       - event_type: receipt_line_added
         trace_id: T1
