@@ -25,7 +25,7 @@ export default function erase(
       throw new WorkError(`${error.message}\nThe erasure is not finished. Fix that, and repeat the command.`);
     });
     print(summaryOf(erasure, feed.name, options.dryRun).join('\n'));
-    for (const line of erasure.unreachable) warn(line);
+    for (const line of erasure.warnings) warn(line);
     for (const line of erasure.remaining) printError(`not erased: ${line}`);
     return erasure.remaining.length > 0 && !options.dryRun ? 1 : 0;
   });

@@ -212,10 +212,10 @@ onHierarchicalAccount((emptyStore) => {
     );
     await project.drop('orders', 'a.csv', 'id,who,mail,n\n1,zzqx,secret-mail,1\n2,ann,a,2\n');
     await project.mustRun();
-    const { unreachable } = await project.use((workspace) =>
+    const { warnings } = await project.use((workspace) =>
       erase(workspace, findFeed(workspace.project, 'orders'), where),
     );
-    expect(unreachable).toContainEqual(expect.stringContaining('Soft-deleted blobs'));
+    expect(warnings).toContainEqual(expect.stringContaining('Soft-deleted blobs'));
 
     const downloaded = new TestProject({});
     for (const { path } of await project.store.list(''))
@@ -339,4 +339,19 @@ test('an erasure says where a replaced row counts again, and brings back no old 
   expect(await project.lines('SELECT id, who FROM silver.orders ORDER BY 1')).toEqual(['1|ann', '2|bob']);
   expect((await project.cli('erase', 'staff', '--where', 'who=zzqx')).stderr).not.toContain('counts again');
   expect(await project.lines('FROM silver.staff')).toEqual([]);
+}, 60_000);
+
+test('an erasure says beforehand that it ends a rollback', async () => {
+  const project = new TestProject({ 'sources/orders.yaml': orders });
+  for (const [file, row] of [
+    ['a.csv', '1,zzqx,,1'],
+    ['b.csv', '2,ann,,2'],
+  ]) {
+    await project.drop('orders', file, `id,who,mail,n\n${row}\n`);
+    await project.mustRun();
+  }
+  const plan = async () => (await project.cli('erase', 'orders', '--where', 'who=zzqx', '--dry-run')).stderr;
+  expect(await plan()).not.toContain('rollback');
+  await project.cli('rollback', 'main');
+  expect(await plan()).toContain('ends the rollback of main');
 }, 60_000);

@@ -1,19 +1,15 @@
 import { UsageError, WorkError } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
-import { counted, listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { isRemote } from '../../catalog/remote-config.ts';
-import type { Graph } from '../../compiler/graph.ts';
 import { readRecord } from '../../lake/lake.ts';
 import { deleteLogCache } from '../../lake/log-cache.ts';
 import { RELEASE } from '../../lake/outcome.ts';
 import { downstreamOf } from '../../reconciliation/retract.ts';
 import { runPipelines } from '../../steps/run-pipeline.ts';
-import { listBranches } from '../../storage/branches.ts';
 import { type Entry, encodeJson } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import { reachedTables } from './affected-tables.ts';
-import { type BronzeMatch, eraseFromBronze, findInBronze } from './bronze-rows.ts';
+import { eraseFromBronze, findInBronze } from './bronze-rows.ts';
 import { DerivedRows } from './derived-rows.ts';
 import { deleteLeftovers } from './leftovers.ts';
 import { OrphanRows } from './orphan-rows.ts';
@@ -21,6 +17,15 @@ import { purgeHistory } from './purge-history.ts';
 import { findRawFiles, searchFile } from './raw-files.ts';
 import { redactAudit, redactor, redactRecords } from './redact.ts';
 import { ERASURES, type Subject, subjectSchema } from './subject.ts';
+import {
+  branchesWithRows,
+  doubtfulOrphans,
+  endedRollbacks,
+  namesWithValue,
+  outOfReach,
+  similarRows,
+  uncoveredRows,
+} from './warnings.ts';
 
 /** What an erasure did, or would do. It holds no erased value. */
 export interface Erasure {
@@ -33,8 +38,8 @@ export interface Erasure {
   purged: string[];
   /** Places in the lake that still have the value, and what to do about each. */
   remaining: string[];
-  /** What may have it, and is out of reach. */
-  unreachable: string[];
+  /** What may have it and is out of reach, and what else changes for readers. */
+  warnings: string[];
 }
 
 /**
@@ -69,6 +74,7 @@ export async function erase(
   for (const table of derived.tables) rows.push({ table, rows: await derived.count(table) });
   rows.push(...(await new OrphanRows(workspace, feed, orphans, subject).count()));
   const { holding, unread } = await findRawFiles(workspace, feed, reached, subject);
+  const { pipelines } = downstreamOf(graph, feed);
   const hasWork = unfinished !== undefined || rows.some((each) => each.rows > 0);
   const erasure: Erasure = {
     kind: unfinished ? 'resumed' : hasWork ? 'erased' : 'nothing',
@@ -80,9 +86,10 @@ export async function erase(
       ...(await doubtfulOrphans(derived, [...orphans.keys()])),
       ...(hasWork ? await branchesWithRows(workspace) : []),
     ],
-    unreachable: [
+    warnings: [
       ...similarRows(match, where.column),
       ...uncoveredRows(match),
+      ...(hasWork ? await endedRollbacks(workspace, pipelines) : []),
       ...(hasWork ? outOfReach(workspace, graph, feed, reached, derived) : []),
     ],
   };
@@ -92,16 +99,15 @@ export async function erase(
     if (found === 'found')
       erasure.remaining.push(`${file.path} has the value, but was not loaded. ${advice}`);
     if (found === 'unknown')
-      erasure.unreachable.push(`${file.path} was not loaded, and cannot be searched. ${advice}`);
+      erasure.warnings.push(`${file.path} was not loaded, and cannot be searched. ${advice}`);
   }
   if (dryRun) return erasure;
   if (!hasWork) {
     await deleteAll(workspace, holding);
-    erasure.unreachable.push(...(await deleteLeftovers(lake, reached)));
+    erasure.warnings.push(...(await deleteLeftovers(lake, reached)));
     return erasure;
   }
 
-  const { pipelines } = downstreamOf(graph, feed);
   await lake.recordFormat();
   // A run moves old values into history tables, and another may load a new file, so this ends only when nothing is left.
   for (let hasRun = false; ; hasRun = true) {
@@ -120,7 +126,7 @@ export async function erase(
   await purgeHistory(workspace, reached);
   await deleteLogCache(lake);
   await lake.store.delete(record);
-  erasure.unreachable.push(...(await deleteLeftovers(lake, reached)));
+  erasure.warnings.push(...(await deleteLeftovers(lake, reached)));
   return erasure;
 }
 
@@ -160,79 +166,4 @@ async function rebuild(
       }
     }
   }
-}
-
-function namesWithValue(match: BronzeMatch | undefined, subject: Subject): string[] {
-  // A number in a file's name is more likely a date or a counter.
-  if (!/\p{L}/u.test(subject.value)) return [];
-  const { sentence } = redactor({ ...subject, identifiers: [] });
-  const named = (match?.ledger ?? [])
-    .filter(({ file }) => sentence(file) !== file)
-    .map(({ number }) => String(number));
-  return named.length > 0
-    ? [`The value is in the file name of delivery ${listed(named)}, which the ledger keeps.`]
-    : [];
-}
-
-async function doubtfulOrphans(derived: DerivedRows, orphans: string[]): Promise<string[]> {
-  const lines = [];
-  for (const table of orphans) {
-    const columns = await derived.doubtfulColumns(table);
-    if (columns.length > 0)
-      lines.push(
-        `${table} has the value in ${listed(columns)}, and no definition says whose it is. Delete the table with "millrace maintain --delete-orphans ${table}".`,
-      );
-  }
-  return lines;
-}
-
-/** A branch may hold files that were dropped into it alone, so deleting it is left to its owner. */
-async function branchesWithRows({ project, lake }: Workspace): Promise<string[]> {
-  return (await listBranches(project.dir))
-    .filter((branch) => branch.lake === lake.store.location)
-    .map(
-      ({ name }) =>
-        `The branch ${name} keeps what it computed or copied. Delete it with "millrace branch delete ${name}".`,
-    );
-}
-
-function similarRows(match: BronzeMatch | undefined, column: string): string[] {
-  return match?.similar
-    ? [
-        `Left as they are: ${counted(match.similar, 'row')} whose ${column} has the value in other case or among other words.`,
-      ]
-    : [];
-}
-
-function uncoveredRows(match: BronzeMatch | undefined): string[] {
-  return match?.uncovered
-    ? [
-        `For ${counted(match.uncovered, 'key')}, a row that an erased one had replaced counts again. To remove all the rows of a key, erase by the key.`,
-      ]
-    : [];
-}
-
-function outOfReach(
-  { lake }: Workspace,
-  graph: Graph,
-  feed: Feed,
-  reached: string[],
-  derived: DerivedRows,
-): string[] {
-  const copies = graph.pipelines
-    .flatMap(({ nodes }) => nodes)
-    .filter((node) => node.kind === 'job' && node.job.sink.path !== undefined && reached.includes(node.table))
-    .map(({ table }) => table);
-  const accumulating = derived.tables.filter((table) => graph.owners.get(table)?.table === table);
-  return [
-    accumulating.length > 0 &&
-      `Totals, hashes and other values that were computed from the rows stay in ${listed(accumulating, 20)}. "millrace run --reset TABLE" starts one afresh.`,
-    copies.length > 0 &&
-      `The outside copies of ${listed(copies, 20)} keep the rows, at least in old versions.`,
-    isRemote(feed.newest) &&
-      `${feed.name} is read from another system. Erase the rows there, or a later poll brings them back.`,
-    !lake.store.localPath &&
-      'Soft-deleted blobs, blob versions and snapshots last as long as the storage account keeps them.',
-    'Backups and other copies of the lake, branches in other checkouts, exports, Power BI imports, and alerts that were already sent are not changed.',
-  ].filter((line) => typeof line === 'string');
 }
