@@ -56,6 +56,10 @@ export class RepeatedHeaders {
     this.afterGap = true;
   }
 
+  repeatsHeader(cells: string[]): boolean {
+    return this.headerRows.has(spelling(cells));
+  }
+
   /** Why this row is not data, if it is not. */
   check(cells: string[]): string | undefined {
     const reason = this.reasonFor(cells);
@@ -71,7 +75,7 @@ export class RepeatedHeaders {
     const named = filled.slice(0, 2).some((cell) => this.isName(cell))
       ? new Set(filled.filter((cell) => this.isName(cell))).size
       : 0;
-    if (named > 0 && this.headerRows.has(spelling(cells))) {
+    if (named > 0 && this.repeatsHeader(cells)) {
       this.secondTable = this.suspected = undefined;
       return nonDataRows.header;
     }

@@ -6,6 +6,7 @@ import type { ReadContext } from '../reader-types.ts';
 import { parseNumberCell } from './figures.ts';
 import type { LateTotals } from './late-totals.ts';
 import { findGroupHeadings, findNotes, findSubheadings } from './note-rows.ts';
+import type { RepeatedHeaders } from './repeated-headers.ts';
 import { MAX_RUNS, type RowRun, runsOfSample, runsOfTable } from './row-runs.ts';
 import { TableShape } from './table-shape.ts';
 import { totalLabel } from './total-labels.ts';
@@ -20,6 +21,7 @@ export interface TableEnds {
   earlyRows: string[][];
   firstLine: number;
   lateTotals: LateTotals;
+  strays: RepeatedHeaders;
   /** The last two rows that hold anything. */
   lastRows: string[][];
   /** Some row is labelled as a total, or the table is followed by another. */
@@ -39,7 +41,9 @@ interface Table {
 export async function markSummaryRows(whole: Table, seen: TableEnds, context: ReadContext): Promise<string> {
   const { duckdb, warnings } = context;
   if (whole.cells.length < 2) return whole.from;
-  const subheadings = findSubheadings(seen.earlyRows);
+  const subheadings = findSubheadings(seen.earlyRows).filter(
+    (at) => !seen.strays.repeatsHeader(seen.earlyRows[at] ?? []),
+  );
   const lines = subheadings.map((at) => seen.firstLine + at);
   if (lines.length > 0) {
     warnings.push(

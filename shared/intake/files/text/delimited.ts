@@ -60,6 +60,7 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
     hasOddRows: repair.hasOddRows,
     firstLine: rowsBefore + 1,
     lateTotals: repair.lateTotals,
+    strays: repair.strays,
   };
   return {
     from: await markSummaryRows({ from, cells }, ends, context),

@@ -30,7 +30,7 @@ export class Repair {
   malformed = 0;
   longestRow = 0;
   warning: string | undefined;
-  private readonly strays: RepeatedHeaders;
+  readonly strays: RepeatedHeaders;
   private readonly parser: RecordParser;
   private patterns: RowPatterns | undefined;
   private emptyRows = 0;

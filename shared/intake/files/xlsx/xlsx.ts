@@ -74,7 +74,7 @@ async function readSheet(sheet: Sheet, context: ReadContext): Promise<FileTable>
   const strays = new RepeatedHeaders([names, ...header.rows.map((at) => top[at] ?? [])], fields, earlyRows);
   const firstLine = headerLine + 1;
   const lateTotals = new LateTotals(earlyRows, firstLine);
-  const ends = { earlyRows, firstLine, lateTotals, lastRows: [] as string[][], hasOddRows: false };
+  const ends = { earlyRows, firstLine, lateTotals, strays, lastRows: [] as string[][], hasOddRows: false };
   let previous = headerLine;
   const checked = (row: TypedRow): TypedRow => {
     if (row.line > previous + 1) strays.noteEmptyRow();

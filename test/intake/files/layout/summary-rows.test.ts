@@ -135,6 +135,12 @@ test.each([
   });
 });
 
+test('a header that is there twice is a repeat, and needs no warning', async () => {
+  const { records, warnings } = await read('crop,May,June\ncrop,May,June\nrye,4,5\noats,6,2\n', ['crop']);
+  expect(records[0]._error).toBe('repeats the header');
+  expect(warnings.join()).not.toContain('Under the header');
+});
+
 test('a unit is known from the rows above the footnotes', async () => {
   const file = 'crop,May,June\n,tonnes,\nrye,4,5\noats,6,2\nhops,1,9\n\n1,Provisional,\n';
   expect((await judged(file)).aside).toContain(2);
