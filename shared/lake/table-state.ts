@@ -55,6 +55,8 @@ const stateSchema = z.object({
   batches: z.record(z.string(), z.string()).optional(),
   /** A fingerprint of the checks that the rows last passed, with all that those checks read. */
   checked: z.string().optional(),
+  /** None of those checks warned. */
+  hasNoWarnings: z.boolean().optional(),
   /** The version of the quarantine or history table that belongs with these rows. */
   companion: pinSchema.optional(),
   /** Silver: the last delivery taken in, and bronze's revision at the time, and the greatest sequence that deleted a key. */

@@ -59,10 +59,9 @@ export async function refusalAlerts(
       .filter((each) => each.table === table && each.status === 'refused')
       .map(({ message = '' }) => message);
     const recorded = new Set<string>();
-    for (const { status, number, file, reason, recordedAt } of await readLedger(
-      lake,
-      await lake.table(table).latest(),
-    )) {
+    // Ingest has just read this table, or written it.
+    const bronze = lake.table(table).lastSeen() ?? (await lake.table(table).latest());
+    for (const { status, number, file, reason, recordedAt } of await readLedger(lake, bronze)) {
       if (status !== 'refused') continue;
       const message = `${file} was refused. ${reason}`;
       recorded.add(message);

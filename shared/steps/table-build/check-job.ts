@@ -33,8 +33,15 @@ export async function checkJob(
     stateOf(base).checked === (await checkStamp(context, node.checks));
   const unchecked = filesNotIn(contents.files, hasPassed ? base.files : []);
   if (unchecked.length === contents.files.length) return judge(checks, contents.files);
-  // A row that warned was committed all the same, so warnings are always of the whole table.
-  const isSettled = (check: Check): boolean => isRowCheck(check) && check.on_fail === 'fail';
+  // A row that warned was committed all the same, so a warning is of the whole table, unless there is still none.
+  const warning = checks.filter((check) => isRowCheck(check) && check.on_fail === 'warn');
+  const isStillClean =
+    warning.length > 0 &&
+    base !== undefined &&
+    stateOf(base).hasNoWarnings === true &&
+    (await judge(warning, unchecked)).every(({ result }) => result === 'passed');
+  const isSettled = (check: Check): boolean =>
+    isRowCheck(check) && (check.on_fail === 'fail' || (isStillClean && warning.includes(check)));
   return [
     ...(await judge(checks.filter(isSettled), unchecked)),
     ...(await judge(

@@ -76,6 +76,7 @@ export async function commitDraft(
       recipe,
       batches: recipe && batchesAfter(context, plan, recipe),
       checked: await checkStamp(context, node.checks),
+      hasNoWarnings: draft.checks.every(({ result }) => result === 'passed') || undefined,
       companion: companionPin,
       cursor: draft.cursor,
     },
