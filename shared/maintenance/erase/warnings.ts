@@ -1,3 +1,4 @@
+/** What an erasure tells its operator: where the value may remain, and what else changes. */
 import { counted, listed } from '../../base/wording.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isRemote } from '../../catalog/remote-config.ts';
