@@ -20,6 +20,8 @@ export interface Arrival
     Partial<Omit<LandedFile, 'file' | 'etag' | 'size' | 'state'>> {
   /** Recorded and shown with its rows, if they are loaded. */
   warning?: string | undefined;
+  /** For an incremental poll: the last delivery, some of whose rows it may have fetched again. */
+  overlaps?: Delivery | undefined;
   /** Calls `use` with these very bytes as a local file. Gives nothing if they have changed or gone. */
   open<T>(use: (path: string, folder?: OpenFolder) => Promise<T>): Promise<T | undefined>;
 }

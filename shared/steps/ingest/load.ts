@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { type Environment, readSettings, resourceSettings } from '../../base/settings.ts';
 import { listed } from '../../base/wording.ts';
@@ -21,6 +22,7 @@ import {
   refusalBySize,
   unreadRecord,
 } from './read-delivery.ts';
+import { onlyRepeats } from './repeated-poll.ts';
 import { rereadFromBronze } from './reread-from-bronze.ts';
 
 /** What a load reports. */
@@ -136,6 +138,9 @@ export class BronzeLoad {
     });
     // A file that changed while it was read comes again, under its new ETag.
     if (!read) return;
+    const { overlaps } = arrival;
+    if (overlaps && (await onlyRepeats(workspace, this.feed, await this.rows.contents(), overlaps, read)))
+      return rm(read.parquet ?? '', { force: true });
     if (arrival.warning && isLoaded(read.delivery)) read.delivery.warnings.push(arrival.warning);
     const earlier = [...this.ledger];
     await this.store(read, arrival);

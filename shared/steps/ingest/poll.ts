@@ -3,7 +3,7 @@ import { StorageError, WorkError } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isRemote } from '../../catalog/remote-config.ts';
-import { type Delivery, isPolled, POLLED } from '../../lake/ledger.ts';
+import { type Delivery, isLoaded, isPolled, POLLED } from '../../lake/ledger.ts';
 import type { RunContext } from '../context.ts';
 import type { Arrival } from './arrivals.ts';
 import { parserOf } from './plan-ingest.ts';
@@ -68,6 +68,8 @@ export class Poll {
         size: (await stat(rows.file)).size,
         state: 'new',
         warning,
+        // A project's own type may need its new cursor stored, so its polls are always recorded.
+        overlaps: since && !feed.newest.connector?.own ? current.findLast(isLoaded) : undefined,
         open: (use) => use(rows.file).finally(() => rm(rows.file, { force: true })),
       },
     ];

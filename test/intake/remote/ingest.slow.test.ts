@@ -147,7 +147,8 @@ test('an incremental source fetches from its greatest value less the look-back, 
   );
   expect(await poll()).toEqual([3, '2025-02-01T10:00:00Z']);
   expect(await silver(project)).toEqual(['1|1.10', '2|9.90', '3|3.30', '4|4.40']);
-  expect(await poll()).toEqual([1, '2025-03-01T10:00:00Z']);
+  // Its one row was in the last poll too, so nothing is loaded.
+  expect(await poll()).toEqual([undefined, '2025-03-01T10:00:00Z']);
 });
 
 describe('a failure commits nothing, and leaves no secret in the lake', () => {

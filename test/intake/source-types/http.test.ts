@@ -178,6 +178,29 @@ test('an incremental source sends its watermark, and keeps its rows when nothing
   expect(await ids(project)).toEqual(['1']);
 });
 
+test('a poll that only repeats rows within the look-back loads nothing, and ends no rollback', async () => {
+  const rows = [{ id: 1, amount: 5 }];
+  const api = await serve(({ query }) => ({
+    body: rows.filter(({ amount }) => amount >= Number(query.get('from'))),
+  }));
+  const project = orders(
+    { url: api.url, incremental: true, since_parameter: 'from' },
+    { silver: { key: 'id', sequence_by: 'amount' } },
+  );
+  project.write({ 'views/total.sql': 'SELECT sum(amount) AS total FROM silver.orders' });
+  const totalAfterRun = async () => {
+    await project.mustRun();
+    return project.lines('FROM views.total');
+  };
+  await totalAfterRun();
+  rows.push({ id: 2, amount: 900 });
+  expect(await totalAfterRun()).toEqual(['905.00']);
+  await project.cli('rollback', 'main');
+  expect(await totalAfterRun()).toEqual(['5.00']);
+  rows[1] = { id: 2, amount: 901 };
+  expect(await totalAfterRun()).toEqual(['906.00']);
+});
+
 test.for([
   [{}, /url: expected an http or https URL/],
   [{ url: 'https://example.com', pagin: {} }, /Did you mean "paging"/],
