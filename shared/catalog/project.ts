@@ -27,7 +27,7 @@ export interface Project {
   /** Those beside pipelines/, for standalone jobs. The pipelines' SQL is already expanded. */
   macros?: Macro[];
   /** Each pipeline's macros and vars, by its name, for a query that someone types. */
-  libraries?: Map<string, SqlLibrary>;
+  libraries?: Record<string, SqlLibrary>;
 }
 
 export interface Pipeline {
@@ -72,7 +72,7 @@ export async function loadProject(dir: string, env: Environment = process.env): 
     problems,
   );
   problems.throwIfAny();
-  return { dir: files.dir, pipelines, macros, libraries };
+  return { dir: files.dir, pipelines, macros, libraries: Object.fromEntries(libraries) };
 }
 
 /** Every source defined at any depth below a folder. */

@@ -6,7 +6,13 @@ import { z } from 'zod';
 import { millrace } from '../support/cli.ts';
 import { tempFolder } from '../support/stores.ts';
 
-const kinds = { sources: 'source', entities: 'entity', tests: 'test', 'pipeline.yaml': 'pipeline' };
+const kinds = {
+  sources: 'source',
+  entities: 'entity',
+  tests: 'test',
+  seeds: 'seed',
+  'pipeline.yaml': 'pipeline',
+};
 
 test("init writes schemas that accept every shipped file and refuse a misspelt key or transformer's parameter", async () => {
   const dir = tempFolder();

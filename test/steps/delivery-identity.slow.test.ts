@@ -102,7 +102,7 @@ describe('a delivery is its path and its bytes', () => {
     truncateSync(inLanding(project, 'big.csv'), 4097 * 2 ** 20);
     const unreadable = storeWith(project.store, {
       localPath: (path) =>
-        path.startsWith('landing') ? expect.unreachable(path) : join(project.lakeDir, path),
+        path.startsWith('landing/') ? expect.unreachable(path) : join(project.lakeDir, path),
     });
     expect((await project.run({}, unreadable)).problems).toEqual([
       expect.stringContaining('size limit of 4 GiB'),

@@ -137,7 +137,7 @@ test('a file that is written to while it is read is left for the next run', asyn
   await project.drop('orders', 'a.csv', 'id,qty\nA,1\n');
   const growing = storeWith(project.store, {
     localPath(path) {
-      if (path.startsWith('landing')) writeFileSync(join(project.lakeDir, path), 'id,qty\nA,1\nB,2\n');
+      if (path.startsWith('landing/')) writeFileSync(join(project.lakeDir, path), 'id,qty\nA,1\nB,2\n');
       return join(project.lakeDir, path);
     },
   });

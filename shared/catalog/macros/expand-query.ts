@@ -13,7 +13,7 @@ const place = { file: 'query', line: 1 };
 export function expandQuery(project: Project, sql: string, pipeline?: string): string {
   const tokens = tokenize(sql, place);
   const names = pipeline ? [findPipeline(project, pipeline).name] : pipelinesReadBy(project, tokens);
-  const all = [...(project.libraries ?? [])];
+  const all = Object.entries(project.libraries ?? {});
   const offered = all.filter(([name]) => names.length === 0 || names.includes(name));
   const most = Math.max(...offered.map(([, library]) => callsKnown(tokens, library)));
   const fitting = offered.filter(([, library]) => callsKnown(tokens, library) === most);
