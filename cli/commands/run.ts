@@ -23,10 +23,10 @@ export default async function run(
   { project, lake, branch, dryRun, json, ...options }: Flags,
 ): Promise<number> {
   requireAsOf(options.asOf);
-  // The run before may have been killed with its work done, and then this one needs no scratch of its own.
+  // A killed run may have left scratch files, and an idle run would never start the engine that clears them.
   clearAbandonedFolders();
   return withWritableWorkspace({ project, lake, branch, dryRun }, async (workspace) => {
-    // A missing setting is a wrong call, to be told before any work is done.
+    // Report a missing setting as a usage error, before any work is done.
     if (options.engine === 'spark' && !dryRun) await workspace.spark();
     for (const line of strayVarSettings(workspace.project.pipelines, workspace.env)) warn(line);
     const reports = await runPipelines(workspace, pipeline, { ...options, dryRun, takesLease: true });

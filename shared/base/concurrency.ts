@@ -24,7 +24,7 @@ export function concurrencyLimit(width: number): (task: () => Promise<void>) => 
 
 const PARALLEL_REQUESTS = 32;
 
-/** For reading ahead: does the work for many items at once, and passes over any fault but an outage. */
+/** For reading ahead: does the work for many items at once, and skips any fault but an outage. */
 export async function eachSettled<T>(
   items: readonly T[],
   work: (item: T) => Promise<unknown>,

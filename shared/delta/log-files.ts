@@ -73,7 +73,7 @@ export class LogFiles {
     return stored !== undefined && bytes.equals(stored.bytes);
   }
 
-  /** A damaged checkpoint counts as missing, since the entries may still tell the same. */
+  /** A damaged checkpoint counts as missing, since the log entries may still be there to replay. */
   async readCheckpoint(version: number): Promise<Checkpoint | undefined> {
     const path = this.path(version, 'checkpoint.parquet');
     const stored = await this.store.get(path);

@@ -17,7 +17,7 @@ export async function readLatest(log: LogFiles): Promise<LogState | undefined> {
   const start = hint === undefined ? undefined : await fromCheckpoint(log, hint);
   if (start) {
     const state = await rollForward(log, start);
-    // Old entries are cleaned up oldest first. If the checkpoint's own is there, none after it is gone.
+    // Old entries are cleaned up oldest first. If the checkpoint's entry still exists, so do all later ones.
     if (state && (state !== start || (await isKept(log, start.version)))) return state;
   }
   return readListed(log);

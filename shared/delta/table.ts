@@ -107,7 +107,7 @@ export class DeltaTable {
       return { kind: 'conflict' };
     }
     this.advanceTo(after);
-    // The commit stands. Without this checkpoint, readers only replay a few more entries.
+    // The commit has succeeded. Without this checkpoint, readers only replay a few more entries.
     if (version > 0 && version % checkpointInterval === 0) await this.checkpoint(snapshot).catch(() => {});
     return { kind: 'committed', snapshot };
   }

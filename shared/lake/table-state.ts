@@ -113,7 +113,7 @@ export function versionsOf(pins: Pins): Record<string, number | null> {
   return Object.fromEntries(Object.entries(pins).map(([table, pin]) => [table, pin?.version ?? null]));
 }
 
-/** A whole table: a version of it, or how it would stand if committed. */
+/** A whole table: a version of it, or a draft of the next. */
 export interface TableContents {
   columns: Column[];
   partitionBy: string[];

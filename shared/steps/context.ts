@@ -8,7 +8,7 @@ import type { Workspace } from '../workspace.ts';
 import type { RunLease } from './run-lease.ts';
 import type { Inputs } from './table-build/inputs.ts';
 
-/** How far a step goes. */
+/** Options for planning a step. */
 export interface PlanOptions {
   /** Plan, and write nothing. */
   dryRun?: boolean;

@@ -25,7 +25,7 @@ export class Confinement {
     return this.folders.length === 0;
   }
 
-  /** DuckDB follows symbolic links before it judges a path. */
+  /** DuckDB follows symbolic links before it checks a path. */
   allows(file: string): boolean {
     if (this.files.has(file)) return true;
     const real = realPath(file);

@@ -38,7 +38,7 @@ export type Action =
     }
   /** It cannot be made right without a person. This fails as a build would, so it is audited and alerted. */
   | { kind: 'refuse'; why: string }
-  /** The rows stand, but their checks are due or their companion is out of step. */
+  /** The rows are up to date, but their checks are due or their companion table is behind. */
   | { kind: 'verify'; why: string };
 
 /** What is to be done about one table, and the version that it was decided on. */
