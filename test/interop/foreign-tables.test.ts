@@ -59,7 +59,7 @@ test('and reaches silver equal, with nested values as JSON', async () => {
     'wide:decimal(38,10)': ['0.0000000001', nines],
     'boolean:boolean': ['true', 'false'],
     'string:string': ['Zürich 東京 🚚', 'it\'s "a",\nb'],
-    'binary:string': ['\\x00\\xFF', 'abc'],
+    'binary:string': ['00ff', '616263'],
     'date:date': ['0001-01-01', '9999-12-31'],
     'timestamp:timestamp': ['0001-01-01T00:00:00.000001Z', '9999-12-31T23:59:59.999999Z'],
     'local:timestamp': ['2025-01-31T00:30:00.000901Z', '1969-12-31T14:59:59Z'],
