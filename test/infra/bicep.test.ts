@@ -57,15 +57,15 @@ test("each trigger's connection signs in with the app's identity", () => {
 test('each setting that the code reads is supplied, or is known to need no value, and is documented', () => {
   const code = [...below('shared', '.ts'), ...below('functions', '.ts')].map(read).join('\n');
   const names = code.match(/(?<=\benv\.)[A-Z][A-Z_]+|\b(MILLRACE|AZURE|WEBSITE|DATABRICKS)_[A-Z_]+/g);
-  const byAzure = ['IDENTITY_ENDPOINT', 'WEBSITE_AUTH_ENABLED'];
+  const byAzure = ['IDENTITY_ENDPOINT', 'WEBSITE_AUTH_ENABLED', 'AZURE_FUNCTIONS_ENVIRONMENT'];
   const notForAzure = /^MILLRACE_LOCAL_HOST$|_SOURCE_CATALOG_PATH$/;
   const optional =
-    /^(DATABRICKS_|SPARK_REMOTE|MILLRACE_(PROJECT|POWER_BI_|SPARK_|EVENT_(SOURCE|CONSUMER_GROUP)))/;
+    /^(DATABRICKS_|SPARK_REMOTE|MILLRACE_(PROJECT|VAR_|POWER_BI_|SPARK_|EVENT_(SOURCE|CONSUMER_GROUP)))/;
   expect(names).toContain('MILLRACE_LAKE');
   for (const name of new Set(names)) {
     const isExcused = byAzure.includes(name) || notForAzure.test(name) || optional.test(name);
     expect(name in supplied(), name).toBe(!isExcused);
-    expect(read('docs/reference/settings.md')).toContain(`\`${name}\``);
+    expect(read('docs/reference/settings.md')).toContain(`\`${name.replace(/_$/, '_<NAME>')}\``);
   }
 });
 
