@@ -97,6 +97,15 @@ test('a whole table follows deletes down to no rows, and a row of nulls is a row
   expect(await project.lines('SELECT x FROM silver.t')).toEqual([]);
 });
 
+test('a table of several parts keeps every row, whatever quotes and line breaks its texts hold', async () => {
+  const query = String.raw`SELECT n AS id, repeat(E'"a",\n1,"\r\n', 900 + n % 7) || n AS x FROM generate_series(1, 4000) AS n`;
+  const project = reading({ query }, 'id:long x:string');
+  await project.mustRun();
+  const totals = `SELECT count(*) || ' ' || md5(string_agg(md5(x), '' ORDER BY id)) AS totals FROM`;
+  const { rows } = await db.query(`${totals} (${query}) AS source`);
+  expect(await project.lines(`${totals} silver.t`)).toEqual([rows[0].totals]);
+});
+
 describe('an incremental source', () => {
   const incremental = (table, sequenceBy, lookback) =>
     reading({ table, incremental: true, lookback }, 'id:long n:long at:timestamp', {

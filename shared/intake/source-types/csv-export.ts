@@ -29,7 +29,7 @@ function plainSpelling(type: ExportType): string {
  */
 export async function exportToParquet(
   duckdb: DuckDb,
-  csv: string,
+  parts: string[],
   columns: CsvExport['columns'],
   parquet: string,
   source: string,
@@ -41,18 +41,17 @@ export async function exportToParquet(
     if (column.type !== 'decimal' && columnType.safeParse(column.type).data !== column.type)
       throw cannot(`the column ${column.name} has the unknown type ${column.type}.`);
   }
-  const relation = `read_csv(${fileLiteral(csv)}, auto_detect = false, header = false, compression = 'none',
+  const relation = `read_csv([${parts.map(fileLiteral)}], auto_detect = false, header = false, compression = 'none',
     hive_partitioning = false, delim = ',', quote = '"', escape = '"', comment = '', strict_mode = false,
     allow_quoted_nulls = false, parallel = false, max_line_size = ${defaultLimits.rowBytes},
+    buffer_size = ${2 * defaultLimits.rowBytes},
     columns = {${columns.map((_, at) => `c${at}: 'VARCHAR'`)}})`;
   try {
     const types = await fittingTypes(duckdb, relation, columns);
     const cells = columns.map(
       (column, at) => `CAST(c${at} AS ${sqlType(types[at] ?? 'string')}) AS ${name(column.name)}`,
     );
-    await duckdb.run(
-      `COPY (SELECT ${cells} FROM ${relation}) TO ${text(parquet)} (${PARQUET}, PRESERVE_ORDER false)`,
-    );
+    await duckdb.run(`COPY (SELECT ${cells} FROM ${relation}) TO ${text(parquet)} (${PARQUET})`);
   } catch (error) {
     throw error instanceof QueryError
       ? cannot(

@@ -5,7 +5,6 @@ import { fingerprint } from '../../base/fingerprint.ts';
 import type { Batch, SourceType } from '../../catalog/define-source.ts';
 import { isIncremental } from '../../catalog/remote-config.ts';
 import type { Connector } from '../../catalog/source-types.ts';
-import { hashOf } from '../files/bytes.ts';
 import { connectionOf } from '../remote/connection.ts';
 import type { RemoteContext, RemoteRows } from '../remote/remote.ts';
 import { withoutSecrets } from '../remote/secrets.ts';
@@ -19,19 +18,25 @@ export async function readSourceType(
   known: string | undefined,
 ): Promise<RemoteRows | undefined> {
   const { source, duckdb } = context;
-  const [spooled, parquet] = [duckdb.scratchPath(), duckdb.scratchPath('.parquet')];
+  const scratch: string[] = [];
+  const newFile = (): string => {
+    const file = duckdb.scratchPath();
+    scratch.push(file);
+    return file;
+  };
   let cursor: string | undefined;
   let rows: RemoteRows | undefined;
   async function* batches(): AsyncGenerator<Batch> {
     cursor = yield* read(context, connector);
   }
   try {
-    const columns = await spool(batches(), spooled, source.name);
-    const identity = fingerprint([await hashOf(spooled), columns, cursor]);
+    const { files, columns, sha256 } = await spool(batches(), newFile, source.name);
+    const identity = fingerprint([sha256, columns, cursor]);
     if (identity === known) return undefined;
-    if (columns) await exportToParquet(duckdb, spooled, columns, parquet, source.name);
+    const file = columns ? newFile() : (files[0] as string);
+    if (columns) await exportToParquet(duckdb, files, columns, file, source.name);
     rows = {
-      file: columns ? parquet : spooled,
+      file,
       isParquet: Boolean(columns),
       name: source.name,
       identity,
@@ -39,7 +44,7 @@ export async function readSourceType(
     };
     return rows;
   } finally {
-    for (const file of [spooled, parquet]) if (file !== rows?.file) await rm(file, { force: true });
+    for (const file of scratch) if (file !== rows?.file) await rm(file, { force: true });
   }
 }
 

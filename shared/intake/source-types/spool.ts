@@ -1,16 +1,26 @@
+import { createHash } from 'node:crypto';
+import { open } from 'node:fs/promises';
 import { WorkError } from '../../base/errors.ts';
 import type { Batch, CsvExport } from '../../catalog/define-source.ts';
-import { writeChunks } from '../files/bytes.ts';
 import { defaultLimits, enforce } from '../files/limits.ts';
+import { CsvCutter } from './csv-parts.ts';
 
 type Kind = 'records' | 'bytes' | 'an export';
 
-/** Writes a read's batches to one file as they come: records as a JSON array. Gives the columns of an export. */
+export interface Spooled {
+  /** One file, or the parts of an export. */
+  files: string[];
+  /** Set for an export. */
+  columns: CsvExport['columns'] | undefined;
+  sha256: string;
+}
+
+/** Writes a read's batches to scratch as they come: records as a JSON array. */
 export async function spool(
   batches: AsyncIterable<Batch>,
-  file: string,
+  newFile: () => string,
   source: string,
-): Promise<CsvExport['columns'] | undefined> {
+): Promise<Spooled> {
   let columns: CsvExport['columns'] | undefined;
   let first: Kind | undefined;
   let [records, bytes] = [0, 0];
@@ -30,18 +40,28 @@ export async function spool(
     return batch.csv;
   }
 
-  async function* chunks(): AsyncGenerator<Buffer | string> {
+  const [hash, cutter, files] = [createHash('sha256'), new CsvCutter(), [newFile()]];
+  let file = await open(files[0] as string, 'w');
+  try {
     for await (const batch of batches) {
-      // Copied, since a type may fill the same buffer again while this waits to be written.
-      const chunk = Buffer.from(chunkOf(batch));
-      bytes += chunk.length;
+      const { buffer, byteOffset, length } = chunkOf(batch);
+      const chunk = Buffer.from(buffer, byteOffset, length);
+      bytes += length;
       enforce(defaultLimits, 'fileBytes', bytes);
-      yield chunk;
+      hash.update(chunk);
+      const cut = columns && cutter.cutIn(chunk);
+      await file.appendFile(chunk.subarray(0, cut));
+      if (cut === undefined) continue;
+      await file.close();
+      files.push(newFile());
+      file = await open(files.at(-1) as string, 'w');
+      await file.appendFile(chunk.subarray(cut));
     }
-    if ((first ?? 'records') === 'records') yield records === 0 ? '[]' : '\n]';
+    if ((first ?? 'records') === 'records') await file.appendFile(records === 0 ? '[]' : '\n]');
+  } finally {
+    await file.close();
   }
-  await writeChunks(file, chunks());
-  return columns;
+  return { files, columns, sha256: hash.digest('hex') };
 }
 
 function kindOf(batch: unknown): Kind | undefined {
