@@ -1,6 +1,7 @@
 // The inventory pipeline's own files, from which the baselines are made. Tables are named `<layer>_<table>`.
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
+import type { Check as LoadedCheck } from '../../shared/catalog/check.ts';
 import { loadProject } from '../../shared/catalog/project.ts';
 import { inRepo } from '../project.ts';
 
@@ -54,16 +55,21 @@ function expandedQuery(table: string): string {
   return flat(input.sql);
 }
 
+function expandedChecks(written: Check[] = [], loaded: LoadedCheck[] = []): Check[] {
+  return written.map((check) => {
+    const same = loaded.find((each) => each.name === (check.name ?? check.condition));
+    return check.type === 'custom' && same?.type === 'custom'
+      ? { ...check, condition: same.condition }
+      : check;
+  });
+}
+
 function readSource(name: string): Source {
   const source: Source = parse(read(`sources/${name}.yaml`));
   const expanded = inventory?.feeds
     .flatMap(({ versions }) => versions)
     .find((each) => each.source.name === name);
-  for (const check of source.quality_checks ?? []) {
-    const loaded = expanded?.source.checks.find((each) => each.name === check.name);
-    if (check.type === 'custom' && loaded?.type === 'custom') check.condition = loaded.condition;
-  }
-  return source;
+  return { ...source, quality_checks: expandedChecks(source.quality_checks, expanded?.source.checks) };
 }
 
 /** Each in an order in which it can be built. */
@@ -94,7 +100,10 @@ export const gold: Gold[] = [
   return {
     name,
     sql,
-    quality_checks,
+    quality_checks: expandedChecks(
+      quality_checks,
+      inventory?.jobs.find(({ table }) => table === `gold.${name}`)?.job.checks,
+    ),
     partitionBy: output_sink?.config.partition_by,
     isEmpty: name === 'sales_rates_by_day',
   };
