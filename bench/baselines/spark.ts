@@ -24,7 +24,7 @@ export async function spark(input: string, dir: string): Promise<Run & { workSec
   const job = {
     files: Object.fromEntries(sources.map(({ name }) => [name, join(input, `${name}.csv`)])),
     tables: tables.map(inSparkSql),
-    tests,
+    tests: tests.map((test) => ({ ...test, sql: test.sql.replaceAll('days_between(', 'date_diff(DAY, ') })),
   };
   writeFileSync(join(dir, 'job.json'), JSON.stringify(job));
   const python = join(pythonBin('spark', 'test/spark/requirements.txt'), 'python');

@@ -23,6 +23,7 @@ const bound = (value: Value): Value => (typeof value === 'number' ? value : `'${
 /** A double is rounded to nine places first, so that 2.01 / 2 gives 1.01. */
 export const duckDbMacros = `
   CREATE OR REPLACE MACRO month_start(d) AS CAST(date_trunc('month', d) AS DATE);
+  CREATE OR REPLACE MACRO days_between(a, b) AS CAST(b AS DATE) - CAST(a AS DATE);
   CREATE OR REPLACE MACRO divide(a, b, places) AS round(CAST(a / nullif(b, 0) AS DECIMAL(18, 9)), places);`;
 
 const columnsOf = ({ fields }: Source): string => fields.map(({ name }) => name).join(', ');
