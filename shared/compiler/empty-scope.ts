@@ -35,7 +35,7 @@ interface EmptyScope extends Binder {
   tolerantly<T>(work: () => Promise<T>, written?: unknown): Promise<T | undefined>;
 }
 
-const ANY_DATE = '2000-01-01';
+export const ANY_DATE = '2000-01-01';
 
 /** A scope whose tables have their columns and no rows. `hasUnknownColumns`: the definition's own columns are unknown. */
 export function emptyScope({ duckdb, engine, input }: BindContext, hasUnknownColumns = false): EmptyScope {

@@ -11,6 +11,7 @@ import {
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
 import { bindChecks, bindDefaults } from '../../compiler/bind.ts';
 import { bindExpressions } from '../../compiler/bind-expressions.ts';
+import { ANY_DATE } from '../../compiler/empty-scope.ts';
 import { QueryScope } from '../../compiler/query-scope.ts';
 import { transformerSteps } from '../../compiler/transformer-steps.ts';
 import { emptyRelation } from '../../engine/engine.ts';
@@ -18,8 +19,6 @@ import type { Workspace } from '../../workspace.ts';
 import { compileStandaloneJob } from './compile.ts';
 import { inputOf } from './job-input.ts';
 import { withCompiledJob } from './run-job.ts';
-
-const ANY_DATE = '2000-01-01';
 
 /** A query reads a source that declares no fields, so only a run can check it. */
 class UnknownColumns extends Error {}
