@@ -52,6 +52,7 @@ const deliverySchema = z.object({
       column: z.string(),
       type: columnType.optional(),
       hasStoredNumbers: z.boolean().optional(),
+      canonicalAs: columnType.optional(),
     }),
   ),
   /** For CSV and xlsx: the positions, from 1, of columns that bronze leaves out. The others' positions follow from it. */

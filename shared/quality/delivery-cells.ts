@@ -1,4 +1,4 @@
-import { findColumn, sameName } from '../base/columns.ts';
+import { type ColumnType, findColumn, sameName } from '../base/columns.ts';
 import { type Field, isDelivered } from '../catalog/field.ts';
 import { matchHeaders, positionsOf } from '../intake/files/headers.ts';
 import type { Delivery } from '../lake/ledger.ts';
@@ -8,6 +8,7 @@ export interface FieldCells {
   column: string;
   plain: boolean;
   hasStoredNumbers?: boolean;
+  canonicalAs?: ColumnType | undefined;
 }
 
 /** For each field, where a delivery has it. Headers are matched again, since a field may be newer than the file. */
@@ -34,7 +35,7 @@ export function deliveryCells(
       positions && field.column ? undefined : columns.find(({ column }) => sameName(column, field.name));
     const found = named ?? columns[matched.get(field.name) ?? -1] ?? inPlaceOf(field);
     if (!found) return null;
-    const { column, type, hasStoredNumbers } = found;
-    return { column, plain: type !== undefined, ...(hasStoredNumbers && { hasStoredNumbers }) };
+    const { column, type, hasStoredNumbers, canonicalAs } = found;
+    return { column, plain: type !== undefined, ...(hasStoredNumbers && { hasStoredNumbers }), canonicalAs };
   });
 }

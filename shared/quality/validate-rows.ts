@@ -76,8 +76,12 @@ function groupByReading(source: Source, deliveries: Delivery[]): ReadingGroup[] 
   for (const delivery of deliveries) {
     const { number, conventions } = delivery;
     const cells = deliveryCells(source.fields, delivery);
-    const reading = JSON.stringify([cells, conventions]);
+    const reading = JSON.stringify([cells.map((cell) => cell && { ...cell, canonicalAs: 0 }), conventions]);
     const group = groups.get(reading) ?? { numbers: [], conventions, cells };
+    // Each group is another scan, so a column is cast outright only if it is canonical in all its deliveries.
+    group.cells.forEach((cell, at) => {
+      if (cell && cell.canonicalAs !== cells[at]?.canonicalAs) cell.canonicalAs = undefined;
+    });
     group.numbers.push(number);
     groups.set(reading, group);
   }
@@ -95,12 +99,20 @@ function typedSql(
     const cell = cells[index];
     const raw = `_text_${index}`;
     const value = `_value_${index}`;
-    const typing = typedValue(raw, field, { config, conventions, plain: cell?.plain });
+    const typing = typedValue(raw, field, {
+      config,
+      conventions,
+      plain: cell?.plain,
+      canonicalAs: cell?.canonicalAs,
+    });
     const fallback = field.default ?? null;
     const { member } = field;
     const typeAt = fields.findIndex((other) => other.name === member?.typeField);
     const lacksValue = typing.isNull + (member ? ` AND _value_${typeAt} IN (${member.types.map(text)})` : '');
-    const currencies = cell && !cell.plain ? currencyFieldsOf(field, fields).map(currencyOf) : [];
+    const currencies =
+      cell && !cell.plain && cell.canonicalAs !== field.type
+        ? currencyFieldsOf(field, fields).map(currencyOf)
+        : [];
     const faults: RejectReason[] = [];
     // An offset or a time zone can move the first or last day of the calendar beyond it.
     const inRange =

@@ -65,7 +65,7 @@ export function nameColumns(table: FileTable, context: ReadContext): FileColumn[
   const fieldAt = new Map([...matches].map(([field, index]) => [index, field]));
   const known = new Map(spec.known.map((name) => [name.toLowerCase(), name]));
   const freeName = namer(spec);
-  const named = columns.map(({ header, position, type, hasStoredNumbers }, index) => {
+  const named = columns.map(({ header, position, type, hasStoredNumbers, canonicalAs }, index) => {
     const isDigest = events && position === 0 && header === digestField.name;
     const name = isDigest ? header : (fieldAt.get(index) ?? freeName(header, position));
     return {
@@ -73,6 +73,7 @@ export function nameColumns(table: FileTable, context: ReadContext): FileColumn[
       column: known.get(name.toLowerCase()) ?? name,
       ...(type && { type }),
       ...(hasStoredNumbers && { hasStoredNumbers }),
+      ...(canonicalAs && { canonicalAs }),
     };
   });
 

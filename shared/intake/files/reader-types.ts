@@ -29,6 +29,8 @@ export interface FileColumn {
   type?: ColumnType;
   /** Stored numbers stand among its texts. A cell such as 1.005 is one, whatever the texts' decimal mark. */
   hasStoredNumbers?: boolean;
+  /** Every cell is null or canonical text of this type, so it can be cast as it stands. */
+  canonicalAs?: ColumnType | undefined;
 }
 
 export type ReadResult =
@@ -60,7 +62,7 @@ export interface ReadContext {
 /** What each format's reader gives: a relation with `_line`, `_error` and `_extra`, and SQL for each cell. */
 export interface FileTable {
   from: string;
-  columns: { header: string; position: number; sql: string; type?: ColumnType; hasStoredNumbers?: boolean }[];
+  columns: (Omit<FileColumn, 'column'> & { position: number; sql: string })[];
   /** In a format whose columns have positions: those, from 1, that are left out for having no name and no value. */
   emptyColumns?: number[];
   /** Counted apart from DuckDB, which must come to the same number. */

@@ -46,7 +46,7 @@ export async function settleConventions(
       ? 'dates such as 31.12.2025'
       : undefined;
   const decimal: Inference<DecimalMark> =
-    seen.commas || (seen.lonePoints && !seen.points)
+    seen.commas || seen.lonePoints
       ? inferDecimalMark(await gatherEvidence(duckdb, from, numbers, config), european)
       : { choice: seen.points ? '.' : undefined };
   const order = inferDateOrder(await gatherEvidence(duckdb, from, seen.dates ? dates : [], config));
@@ -74,40 +74,52 @@ export async function settleConventions(
 }
 
 type Finding = 'commas' | 'points' | 'lonePoints' | 'affixes' | 'dates' | 'dottedDates' | 'words';
+type Findings = Partial<Record<Finding, boolean>>;
 
-/** One cheap scan, which is all that a file of ISO dates and plain numbers needs. */
+/** Cheap scans, which are all that a file of ISO dates and plain numbers needs. Canonical columns are spared most. */
 async function quickScan(
   duckdb: DuckDb,
   rows: string,
   { amounts, moments, numbers }: Record<'amounts' | 'moments' | 'numbers', FileColumn[]>,
-): Promise<Partial<Record<Finding, boolean>>> {
+): Promise<Findings> {
   const any = (columns: FileColumn[], test: (cell: string, whole: boolean) => string): string =>
     firstTrue(columns.map((column) => test(cellOf(column), isWhole(column.field))));
+  const unknown = (columns: FileColumn[]): FileColumn[] => columns.filter(({ isCanonical }) => !isCanonical);
+  const scan = async (tests: Partial<Record<Finding, string>>): Promise<Findings> => {
+    const asked = Object.entries(tests).filter(([, test]) => test !== NEVER);
+    if (asked.length === 0) return {};
+    const [row] = await duckdb.all(
+      `SELECT ${asked.map(([finding, test]) => `bool_or(${test}) AS ${name(finding)}`)} ${rows}`,
+    );
+    return Object.fromEntries(asked.map(([finding]) => [finding, row?.[finding] === true]));
+  };
   const fractions = numbers.filter(({ field }) => !isWhole(field));
-  const notIso = (cell: string): string => `${cell} NOT LIKE '____-__-%'`;
-  const [row] = await duckdb.all(`
-    SELECT
-      bool_or(${any(numbers, (cell, whole) => `contains(${cell}, ',') OR ${cell} LIKE '${whole ? '%.___%' : '%.%.%'}'`)}) AS commas,
-      bool_or(${any(fractions, (cell) => `${cell} LIKE '%.___%'`)}) AS "lonePoints",
-      bool_or(${any(amounts, (cell) => `NOT ${matches(cell, '[-0-9., ()]*')}`)}) AS affixes,
-      bool_or(${any(moments, notIso)}) AS dates,
-      (SELECT TRUE ${rows} AND ${any(fractions, (cell) => matches(cell, String.raw`-?\d*\.(?:\d\d?|\d{4,})`))} LIMIT 1) AS points
-    ${rows}`);
-  const [ofDates] = row?.dates
-    ? await duckdb.all(`
-        SELECT bool_or(${any(moments, (cell) => `${cell} LIKE '__.__.__%'`)}) AS "dottedDates",
-          bool_or(${any(moments, (cell) => `regexp_matches(${cell}, '[^ -@]{3}')`)}) AS words
-        ${rows}`)
-    : [];
-  return Object.fromEntries(
-    Object.entries({ ...row, ...ofDates }).map(([finding, value]) => [finding, value === true]),
-  );
+  const showsPoint = any(fractions, (cell) => matches(cell, String.raw`-?\d*\.(?:\d\d?|\d{4,})`));
+  const points =
+    showsPoint !== NEVER && (await duckdb.all(`SELECT 1 ${rows} AND ${showsPoint} LIMIT 1`)).length > 0;
+  const seen = await scan({
+    commas: any(
+      unknown(numbers),
+      (cell, whole) => `contains(${cell}, ',') OR ${cell} LIKE '${whole ? '%.___%' : '%.%.%'}'`,
+    ),
+    lonePoints: any(points ? [] : fractions, (cell) => `${cell} LIKE '%.___%'`),
+    affixes: any(unknown(amounts), (cell) => `NOT ${matches(cell, '[-0-9., ()]*')}`),
+    dates: any(unknown(moments), (cell) => `${cell} NOT LIKE '____-__-%'`),
+  });
+  const spelled = seen.dates ? moments : [];
+  const ofDates = await scan({
+    dottedDates: any(spelled, (cell) => `${cell} LIKE '__.__.__%'`),
+    words: any(spelled, (cell) => `regexp_matches(${cell}, '[^ -@]{3}')`),
+  });
+  return { points, ...seen, ...ofDates };
 }
+
+const NEVER = 'FALSE';
 
 /** Unlike OR, a CASE stops at the first condition that holds. */
 function firstTrue(conditions: string[]): string {
   return firstOf(
     conditions.map((condition) => [condition, 'TRUE']),
-    'FALSE',
+    NEVER,
   );
 }

@@ -1,3 +1,4 @@
+import { isoClock, isoDate } from '../../base/canonical-text.ts';
 import {
   ambiguousDayMonth,
   beforeDate,
@@ -19,8 +20,6 @@ import { type Months, withEnglishMonths } from './month-names.ts';
  * strict pattern, so the patterns that then pick out their parts can be loose, and quick.
  */
 
-const isoDate = String.raw`[1-9]\d\d\d-\d\d-\d\d`;
-const isoClock = String.raw`[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
 const isoOffset = String.raw`[-+](?:0\d|1[0-4])(?::?[0-5]\d)?`;
 
 /** How a file writes its dates. */

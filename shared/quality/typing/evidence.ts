@@ -22,6 +22,8 @@ import {
 export interface FileColumn {
   column: string;
   field: Field;
+  /** Every cell is null or canonical text of the field's type. */
+  isCanonical?: boolean;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { bareNumber } from '../../base/canonical-text.ts';
 import { type ColumnType, decimalOf } from '../../base/columns.ts';
 import { sqlType } from '../../base/quote.ts';
 import {
@@ -44,13 +45,13 @@ export function numberValue(cell: string, type: ColumnType, style: NumberStyle):
     const cut = extract(plainDigits(cell, style), String.raw`^(-?\d*\.?\d{0,${scale + 1}})`);
     const rounded = precision < 38 ? `TRY_CAST(${cut} AS DECIMAL(${precision + 1},${scale}))` : cut;
     if (percent) return cast(rounded);
-    return firstOf([[matches(cell, fitting(decimal, mark)), cast(bare)]], cast(rounded));
+    return firstOf([[matches(cell, bareNumber(type, mark)), cast(bare)]], cast(rounded));
   }
   if (type === 'double') {
     if (percent) return firstOf([[`length(${cell}) < 60`, cast(plainDigits(cell, style))]]);
     const withExponent = cast(replaceAll(`translate(${cell}, ',−–', '.--')`, '[^-+.0-9eE]', ''));
     return firstOf([
-      [matches(cell, String.raw`-?\d{1,20}(?:[${mark ?? '.'}]\d+)?`), cast(bare)],
+      [matches(cell, bareNumber(type, mark)), cast(bare)],
       // Spark reads a number that is too large as infinity.
       [
         matches(cell, scientific(mark ?? '.,')),
@@ -60,7 +61,7 @@ export function numberValue(cell: string, type: ColumnType, style: NumberStyle):
     ]);
   }
   const whole = extract(plainDigits(cell, style, true), String.raw`^(-?\d+)(?:\.0*)?\z`);
-  return firstOf([[matches(cell, String.raw`-?\d+`), cast(cell)]], cast(whole));
+  return firstOf([[matches(cell, bareNumber(type)), cast(cell)]], cast(whole));
 }
 
 /** SQL, never null: a decimal has a digit other than zero beyond its scale. */
@@ -72,14 +73,6 @@ export function losesPlaces(cell: string, type: ColumnType, style: NumberStyle):
   // With no exponent, it takes a mark and more digits than the scale.
   const mayLose = matches(cell, String.raw`(?s).*(?:[${style.mark ?? '.,'}]\d{${decimal.scale + 1}}|[eE]).*`);
   return firstOf([[mayLose, `coalesce(${beyondScale}, FALSE)`]], 'FALSE');
-}
-
-function fitting(
-  { precision, scale }: { precision: number; scale: number },
-  mark: DecimalMark = '.',
-): string {
-  const units = precision > scale ? String.raw`\d{1,${precision - scale}}` : '0';
-  return `-?${units}${scale > 0 ? String.raw`(?:[${mark}]\d{1,${scale}})?` : ''}`;
 }
 
 /** SQL: the number as `-01234.5`, or null if the cell is no number. */

@@ -1,11 +1,12 @@
-import { isNumeric } from '../../base/columns.ts';
+import { type ColumnType, isNumeric } from '../../base/columns.ts';
+import { sqlType } from '../../base/quote.ts';
 import { blanks, exactly, firstOf, matches, padded, replaceAll } from '../../base/sql-patterns.ts';
 import { compileDateFormat } from '../../catalog/date-format.ts';
 import type { Field } from '../../catalog/field.ts';
 import { booleanWords, epochFormats, numberFormats } from '../../catalog/field-format.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { Conventions } from './conventions.ts';
-import { type DateStyle, dateValue, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
+import { type DateStyle, dateValue, inZone, spelledDate, spelledTimestamp, timestampValue } from './dates.ts';
 import { epochMoment } from './epoch-formats.ts';
 import { withEnglishMonths } from './month-names.ts';
 import { meansNull, namedNull } from './nulls.ts';
@@ -25,11 +26,14 @@ interface TypingOptions {
   conventions: Conventions;
   /** The cell came from a typed file, and is written as a `Cell` is. */
   plain?: boolean;
+  /** Every cell is known to be null or canonical text of this type. */
+  canonicalAs?: ColumnType | undefined;
 }
 
 /** The SQL, for any engine, that reads a column of text as a field. No text makes it throw. */
 export function typedValue(cell: string, field: Field, options: TypingOptions): Typing {
   const { config, conventions, plain } = options;
+  if (needsOnlyCast(field, options)) return { value: castValue(cell, field), isNull: `${cell} IS NULL` };
   const mark = plain ? '.' : (numberFormats.get(field.format) ?? config.decimal ?? conventions.decimal);
   const style = {
     mark,
@@ -48,6 +52,23 @@ export function typedValue(cell: string, field: Field, options: TypingOptions): 
     isNull: meansNull(cell, field.type, config),
     ...(rounded && { rounded: unlessNamed(rounded, 'FALSE') }),
   };
+}
+
+/** Whether the cells are canonical, and nothing in the definition or the file gives such text another meaning. */
+function needsOnlyCast(
+  { type, format }: Field,
+  { config, conventions, canonicalAs }: TypingOptions,
+): boolean {
+  if (canonicalAs !== type || format !== undefined || config.null_values.length > 0) return false;
+  if (type === 'timestamp') return config.timezone === 'UTC';
+  return !isNumeric(type) || (config.decimal ?? conventions.decimal) !== ',';
+}
+
+function castValue(cell: string, { type, case: letterCase }: Field): string {
+  if (type === 'string') return letterCase ? `${letterCase}(${cell})` : cell;
+  return type === 'timestamp'
+    ? inZone(`TRY_CAST(${cell} AS TIMESTAMP)`, 'UTC')
+    : `TRY_CAST(${cell} AS ${sqlType(type)})`;
 }
 
 function otherValue(cell: string, field: Field, { config, conventions, plain }: TypingOptions): string {

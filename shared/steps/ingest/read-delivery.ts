@@ -132,9 +132,9 @@ async function readRows(
   const { kind: _, ...found } = reading;
   // Events that share a batch by chance say nothing about each other, and none may get it refused.
   if (type === 'events') return { ...found, conventions: {} };
-  const texts = found.columns.flatMap(({ column, type }) => {
+  const texts = found.columns.flatMap(({ column, type, canonicalAs }) => {
     const field = findColumn(feed.fields, column);
-    return field && !type ? { column, field } : [];
+    return field && !type ? { column, field, isCanonical: canonicalAs === field.type } : [];
   });
   const settlement = await settleConventions(
     duckdb,

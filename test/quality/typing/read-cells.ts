@@ -17,6 +17,7 @@ export interface Reading {
   config?: Config;
   conventions?: Conventions;
   plain?: boolean;
+  canonicalAs?: string;
 }
 
 export const invalid = '(invalid)';
@@ -33,11 +34,12 @@ function fileOf(columns: Record<string, Cell[]>): string {
 
 /** What each cell becomes: a plain cell, with ` (rounded)` after it if it was, or null, or `invalid`. */
 export async function readCells(cells: Cell[], reading: Reading): Promise<Cell[]> {
-  const { config = {}, conventions = {}, plain, ...field } = reading;
+  const { config = {}, conventions = {}, plain, canonicalAs, ...field } = reading;
   const typing = typedValue('cell', fieldSchema.parse({ name: 'x', ...field }), {
     config: fileConfigSchema.parse(config),
     conventions,
     plain,
+    canonicalAs,
   });
   const isTimestamp = field.type === 'timestamp';
   const rows = await duckdb.all(`

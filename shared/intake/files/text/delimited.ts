@@ -65,7 +65,12 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
   return {
     from: await markSummaryRows({ from, cells }, ends, context),
     columns: headers
-      .map((header, position) => ({ header, position, sql: `c${position}` }))
+      .map((header, position) => ({
+        header,
+        position,
+        sql: `c${position}`,
+        canonicalAs: repair.canonical.types.get(position),
+      }))
       .filter(({ position }) => !isEmpty(position)),
     emptyColumns: [...headers.keys()].filter(isEmpty).map((position) => position + 1),
     rows: repair.rows,

@@ -2,12 +2,14 @@ import { listedInQuotes } from '../../../base/wording.ts';
 import { chunkBytes, chunksOf } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
+import { matchHeaders } from '../headers.ts';
 import { LateTotals } from '../layout/late-totals.ts';
 import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { totalLabel } from '../layout/total-labels.ts';
 import { enforce } from '../limits.ts';
 import type { ReadContext } from '../reader-types.ts';
 import { fromByteText, toByteText } from './byte-text.ts';
+import { CanonicalColumns } from './canonical-columns.ts';
 import type { Layout } from './layout.ts';
 import { type RowPatterns, rowPatterns } from './patterns.ts';
 import { RecordParser, type TextRecord, withoutLineEnd } from './record.ts';
@@ -21,6 +23,7 @@ import { RowShape } from './row-shape.ts';
 export class Repair {
   readonly shape: RowShape;
   readonly lateTotals: LateTotals;
+  readonly canonical: CanonicalColumns;
   /** The delimiter, and the cells before the error, of the rewritten text. */
   readonly delimiter: string;
   readonly width: number;
@@ -55,6 +58,16 @@ export class Repair {
       : undefined;
     this.delimiter = isNative ? layout.delimiter : ',';
     this.width = Math.max(this.shape.usual, layout.headers.length);
+    const { fields } = context.spec;
+    const positions = matchHeaders(
+      layout.headers,
+      fields,
+      layout.headers.map((_, at) => at + 1),
+    );
+    this.canonical = new CanonicalColumns(
+      new Map(fields.map(({ name, type }) => [positions.get(name) ?? Infinity, type])),
+      this.delimiter,
+    );
   }
 
   /** Whether the rows so far include a labelled total or another header. */
@@ -101,6 +114,7 @@ export class Repair {
       pieces.push(row);
       at = record.end;
     }
+    for (const piece of pieces) this.canonical.note(piece);
     return { pieces, end: at };
   }
 
