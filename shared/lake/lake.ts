@@ -3,6 +3,7 @@ import type { Clock } from '../base/clock.ts';
 import { WorkError } from '../base/errors.ts';
 import { type Environment, readSettings, resourceSettings } from '../base/settings.ts';
 import { DeltaTable } from '../delta/table.ts';
+import { diskBudget } from '../storage/disk-budget.ts';
 import { type LocalFiles, localFiles } from '../storage/local-files.ts';
 import { decodeJson, encodeJson, type Store } from '../storage/store.ts';
 
@@ -26,7 +27,7 @@ export class Lake {
   static async open(store: Store, clock: Clock, env: Environment = {}): Promise<Lake> {
     const format = await readFormat(store);
     const cacheBytes = readSettings(resourceSettings, env).MILLRACE_CACHE_MB * 2 ** 20;
-    return new Lake(store, localFiles(store, { cacheBytes }), clock, format);
+    return new Lake(store, localFiles(store, { cacheBytes, disk: diskBudget(env) }), clock, format);
   }
 
   /**

@@ -2,11 +2,15 @@ import { rename, rm } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { concurrencyLimit } from '../base/concurrency.ts';
 import { StorageError } from '../base/errors.ts';
+import type { DiskBudget } from './disk-budget.ts';
 import { type CachedFile, FileCache } from './file-cache.ts';
 import type { Store } from './store.ts';
 
 /** Gives an embedded engine the lake's immutable data files as files on this machine. */
 export interface LocalFiles {
+  /** Set where files must be downloaded, so that large work has to be done in parts. */
+  readonly disk?: DiskBudget | undefined;
+
   /** Calls `use` with a local file for each path. They stay in place until it ends. */
   borrow<T>(paths: readonly string[], use: (files: string[]) => Promise<T>): Promise<T>;
 
@@ -18,9 +22,9 @@ const parallelDownloads = 32;
 const cache = new FileCache();
 
 /** Files in place where the store allows that, and otherwise from one cache that the whole process shares. */
-export function localFiles(store: Store, options: { cacheBytes: number }): LocalFiles {
+export function localFiles(store: Store, options: { cacheBytes: number; disk?: DiskBudget }): LocalFiles {
   const localPath = store.localPath?.bind(store);
-  if (!localPath) return cachedFiles(store, options.cacheBytes);
+  if (!localPath) return { ...cachedFiles(store, options.cacheBytes), disk: options.disk };
   return {
     borrow: async (paths, use) => use(paths.map((path) => localPath(path))),
     async adopt(file, path): Promise<void> {

@@ -181,6 +181,9 @@ export function fileLiteral(path: string): string {
  */
 export const PARQUET = 'FORMAT parquet, DICTIONARY_SIZE_LIMIT 8192';
 
+/** For scratch files that must take little room: about 40% of the above, at twice the work. Only DuckDB reads them. */
+export const PACKED_PARQUET = `${PARQUET}, COMPRESSION zstd, COMPRESSION_LEVEL 1, PARQUET_VERSION v2`;
+
 const duckDbError = z.object({
   exception_type: z.string(),
   exception_message: z.string(),

@@ -1,16 +1,25 @@
 import { createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
+import { decodedFile, rechunked, type StreamedFile } from './streamed-file.ts';
 
 export const chunkBytes = 2 ** 20;
 
-export async function firstBytes(path: string, count: number): Promise<Buffer> {
+/** The path of a file on this machine, or a file that is too large to be put there. */
+export type ByteSource = string | StreamedFile;
+
+export async function sizeOf(source: ByteSource): Promise<number> {
+  return typeof source === 'string' ? (await stat(source)).size : source.size;
+}
+
+export async function firstBytes(path: ByteSource, count: number): Promise<Buffer> {
   for await (const chunk of chunksOf(path, 0, count)) return chunk;
   return Buffer.alloc(0);
 }
 
-export async function* chunksOf(path: string, start = 0, size = chunkBytes): AsyncGenerator<Buffer> {
+export async function* chunksOf(path: ByteSource, start = 0, size = chunkBytes): AsyncGenerator<Buffer> {
+  if (typeof path !== 'string') return yield* rechunked(path.from(start), size);
   const file = await open(path);
   try {
     const end = (await file.stat()).size;
@@ -31,9 +40,27 @@ export async function writeChunks(path: string, chunks: AsyncIterable<Buffer | s
   return path;
 }
 
+/** What a decoder makes of a file: a scratch file, unless the file itself is streamed. */
+export function decoded(
+  source: ByteSource,
+  scratch: () => string,
+  decode: () => AsyncIterable<Buffer | string>,
+): Promise<ByteSource> {
+  return typeof source === 'string' ? writeChunks(scratch(), decode()) : decodedFile(decode);
+}
+
 /** The SHA-256 of a file, or of its first `count` bytes. */
-export async function hashOf(path: string, count = Infinity): Promise<string> {
+export async function hashOf(path: ByteSource, count = Infinity): Promise<string> {
   const hash = createHash('sha256');
+  if (typeof path !== 'string') {
+    let left = count;
+    for await (const chunk of path.from(0)) {
+      hash.update(chunk.subarray(0, left));
+      left -= chunk.length;
+      if (left <= 0) break;
+    }
+    return hash.digest('hex');
+  }
   // One buffer for all of it: many would keep the garbage collector busier than the hash.
   const buffer = Buffer.allocUnsafe(chunkBytes);
   const file = await open(path);

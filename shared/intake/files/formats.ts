@@ -1,11 +1,11 @@
-import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { chunkBytes, firstBytes, writeChunks } from './bytes.ts';
+import { type ByteSource, chunkBytes, chunksOf, decoded, firstBytes, sizeOf } from './bytes.ts';
 import { Expansion } from './expansion-limit.ts';
 import { jsonForm } from './json/form.ts';
 import { readEvents, readJsonFile } from './json/json.ts';
 import { enforce } from './limits.ts';
+import { localCopy } from './local-copy.ts';
 import { readParquet } from './parquet/parquet.ts';
 import { withPartitionColumns } from './partition-columns.ts';
 import { type Part, readParts } from './parts.ts';
@@ -29,8 +29,14 @@ const unreadable: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)[\s>]/i, 'XML or HTML'],
 ];
 
+interface NamedFile {
+  path: ByteSource;
+  name: string;
+}
+
 /** A file, or a folder with its parts. */
-export interface InputFile extends Part {
+export interface InputFile<Source extends ByteSource = string> extends NamedFile {
+  path: Source;
   parts?: Part[] | undefined;
 }
 
@@ -41,39 +47,47 @@ interface Unpacking {
 }
 
 /** Hands the file to the reader for its format, which its content decides before its name does. */
-export async function readTable(file: InputFile, context: ReadContext): Promise<FileTable> {
+export async function readTable(file: InputFile<ByteSource>, context: ReadContext): Promise<FileTable> {
   const { parts } = file;
   if (parts) return withPartitionColumns(file.name, context, (own) => readParts(parts, own, readTable));
-  const { size } = await stat(file.path);
+  const size = await sizeOf(file.path);
   enforce(context.limits, 'fileBytes', size);
   const unpacking = { expansion: new Expansion(context.limits, size), isInZip: false };
   return context.events ? readPacked(file, context, unpacking) : readPart(file, context, unpacking);
 }
 
-function readPart(file: Part, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+function readPart(file: NamedFile, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
   return withPartitionColumns(file.name, context, (own) => readPacked(file, own, unpacking));
 }
 
-async function readPacked(file: Part, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+async function readPacked(file: NamedFile, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
   if ((await firstBytes(file.path, 2)).toString('hex') !== '1f8b')
     return readUnpacked(file, context, unpacking);
-  const path = await writeChunks(context.scratch(), gunzipped(file.path, unpacking.expansion));
+  // A streamed file is unpacked once for each pass, and only the first counts towards the limit.
+  const counters = [unpacking.expansion];
+  const path = await decoded(file.path, context.scratch, () => gunzipped(file.path, counters.pop()));
   const table = await readUnpacked({ path, name: file.name.replace(/\.gz(ip)?$/i, '') }, context, unpacking);
   return { ...table, readAs: table.readAs.toSpliced(1, 0, 'gzip') };
 }
 
 async function readUnpacked(
-  { path, name }: Part,
+  { path, name }: NamedFile,
   context: ReadContext,
   unpacking: Unpacking,
 ): Promise<FileTable> {
-  if (context.events) return readEvents({ path, name }, context);
+  if (context.events)
+    return readEvents({ path: await localCopy(path, 'a batch of events', context), name }, context);
   const head = await firstBytes(path, 512);
   const magic = head.toString('hex', 0, 4);
   const start = head.toString('latin1');
   if (start.startsWith('PAR1') && head.some((byte) => byte < 9))
-    return readParquet(path, context, unpacking.expansion);
-  if (magic === '504b0304' || magic === '504b0506') return readZip({ path, name }, context, unpacking);
+    return readParquet(await localCopy(path, 'Parquet', context), context, unpacking.expansion);
+  if (magic === '504b0304' || magic === '504b0506')
+    return readZip(
+      { path: await localCopy(path, 'a workbook or a zip archive', context), name },
+      context,
+      unpacking,
+    );
   if (magic === 'd0cf11e0') {
     throw new FileRefusedError(
       /\.xls[xm]$/i.test(name)
@@ -89,7 +103,8 @@ async function readUnpacked(
 
   const text = await asUtf8(path, context);
   const form = await jsonForm(text, name);
-  return form ? readJsonFile(text, form, context) : readDelimited(text, context);
+  if (!form) return readDelimited(text, context);
+  return readJsonFile({ ...text, path: await localCopy(text.path, 'JSON', context) }, form, context);
 }
 
 async function readZip(
@@ -106,14 +121,14 @@ async function readZip(
   return { ...table, readAs: table.readAs.toSpliced(1, 0, 'zip') };
 }
 
-async function* gunzipped(path: string, expansion: Expansion): AsyncGenerator<Buffer> {
-  const { size } = await stat(path);
-  const source = createReadStream(path, { highWaterMark: chunkBytes });
+async function* gunzipped(path: ByteSource, expansion: Expansion | undefined): AsyncGenerator<Buffer> {
+  const size = await sizeOf(path);
+  const source = Readable.from(chunksOf(path), { highWaterMark: 1 });
   const gunzip = createGunzip({ chunkSize: Math.min(chunkBytes, 16 * size + 1024) });
   source.on('error', (error) => gunzip.destroy(error));
   try {
     for await (const chunk of source.pipe(gunzip)) {
-      expansion.add(chunk.length);
+      expansion?.add(chunk.length);
       yield chunk;
     }
   } catch (error) {

@@ -1,8 +1,9 @@
 import type { ColumnType } from '../../base/columns.ts';
-import { messageOf, WorkError } from '../../base/errors.ts';
+import { MillraceError, messageOf, WorkError } from '../../base/errors.ts';
 import type { Field } from '../../catalog/field.ts';
 import type { FileConfig } from '../../catalog/file-config.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
+import type { DiskBudget } from '../../storage/disk-budget.ts';
 import type { Limits } from './limits.ts';
 
 export interface FileSpec {
@@ -55,8 +56,16 @@ export interface ReadContext {
   limits: Limits;
   events: boolean;
   warnings: string[];
+  /** Set where the file is streamed. */
+  disk?: DiskBudget | undefined;
   /** A path for a file that is deleted when the reading ends. */
   scratch(): string;
+}
+
+/** The scratch folder in which a streamed file's rows lie, and the line with which each of its parts ends. */
+export interface StagedParts {
+  folder: string;
+  lastLines: number[];
 }
 
 /** What each format's reader gives: a relation with `_line`, `_error` and `_extra`, and SQL for each cell. */
@@ -69,6 +78,7 @@ export interface FileTable {
   rows?: number;
   skipped: number;
   readAs: string[];
+  staged?: StagedParts | undefined;
   /** For a file that DuckDB is the first to read through: turns its complaint into a refusal. */
   explain?(error: unknown): unknown;
 }
@@ -76,9 +86,9 @@ export interface FileTable {
 /** Ends a reading. Its message is the reason that the file's account shows. */
 export class FileRefusedError extends WorkError {}
 
-/** A decoder's complaint is the file's fault. A failed system call is not, and may go away on a retry. */
+/** A decoder's complaint is the file's fault. A failed system call or request is not, and may go away on a retry. */
 export function refusalIfUnpackingFailed(what: string, error: unknown): unknown {
-  if (error instanceof FileRefusedError || (error instanceof Error && 'syscall' in error)) return error;
+  if (error instanceof MillraceError || (error instanceof Error && 'syscall' in error)) return error;
   return new FileRefusedError(
     `The ${what} is cut short or damaged (${messageOf(error)}). Drop it again, whole.`,
   );

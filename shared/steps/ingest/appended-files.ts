@@ -1,5 +1,5 @@
 import { MINUTE_MS } from '../../base/clock.ts';
-import { chunksOf, hashOf } from '../../intake/files/bytes.ts';
+import { type ByteSource, chunksOf, hashOf } from '../../intake/files/bytes.ts';
 import { type Delivery, isPolled } from '../../lake/ledger.ts';
 
 /** A writer that pauses for longer than this had finished. */
@@ -9,7 +9,7 @@ const LONGEST_PAUSE_MS = 60 * MINUTE_MS;
 export async function growthOf(
   earlier: Delivery[],
   { file, size, etag, recordedAt }: Pick<Delivery, 'file' | 'size' | 'etag' | 'recordedAt'>,
-  path: string,
+  path: ByteSource,
 ): Promise<Delivery['grewFrom']> {
   const named = earlier.filter((other) => other.file === file);
   const last = named.at(-1);
@@ -24,7 +24,7 @@ export async function growthOf(
   return { number, was: hasRested ? 'whole' : 'unsure' };
 }
 
-async function isAtLineBreak(path: string, offset: number): Promise<boolean> {
+async function isAtLineBreak(path: ByteSource, offset: number): Promise<boolean> {
   // In UTF-16, a zero byte may stand between the break and the offset.
   const start = Math.max(0, offset - 2);
   for await (const around of chunksOf(path, start, 4)) {

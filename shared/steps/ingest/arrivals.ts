@@ -1,7 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { MINUTE_MS } from '../../base/clock.ts';
 import type { Feed } from '../../catalog/feed.ts';
-import { hashOf } from '../../intake/files/bytes.ts';
+import { type ByteSource, hashOf } from '../../intake/files/bytes.ts';
+import { rangesOf } from '../../intake/files/streamed-file.ts';
 import { type LandedFile, landedFiles } from '../../lake/landing.ts';
 import type { Delivery } from '../../lake/ledger.ts';
 import { isUnfinished } from '../../lake/part-folders.ts';
@@ -14,6 +15,9 @@ import { type OpenFolder, openFolder } from './folder-parts.ts';
 /** How long a blob must stay unchanged to count as whole without its close event. */
 const REST_MS = 2 * MINUTE_MS;
 
+/** A generous guess at how much text grows when it is unpacked. It decides only how a file is read. */
+const GZIP_RATIO = 8;
+
 /** Something that a source offers to deliver: a landed file, or a version of a remote table. */
 export interface Arrival
   extends Pick<LandedFile, 'file' | 'etag' | 'size' | 'state'>,
@@ -22,8 +26,8 @@ export interface Arrival
   warning?: string | undefined;
   /** For an incremental poll: the last delivery, some of whose rows it may have fetched again. */
   overlaps?: Delivery | undefined;
-  /** Calls `use` with these very bytes as a local file. Gives nothing if they have changed or gone. */
-  open<T>(use: (path: string, folder?: OpenFolder) => Promise<T>): Promise<T | undefined>;
+  /** Calls `use` with these very bytes. Gives nothing if they have changed or gone. */
+  open<T>(use: (path: ByteSource, folder?: OpenFolder) => Promise<T>): Promise<T | undefined>;
 }
 
 export type LandedArrival = Arrival & LandedFile;
@@ -94,13 +98,14 @@ export async function withoutUnfinished(
 
 async function openLanded<T>(
   workspace: Workspace,
-  { path, etag }: Entry,
-  use: (path: string) => Promise<T>,
+  { path, etag, size }: Entry,
+  use: (path: ByteSource) => Promise<T>,
 ): Promise<T | undefined> {
-  const { store } = workspace.lake;
-  if (store.localPath) {
+  const { store, files } = workspace.lake;
+  const unpackedSize = /\.gz(ip)?$/i.test(path) ? GZIP_RATIO * size : size;
+  if (store.localPath || (files.disk && unpackedSize > files.disk.inputBytes)) {
     // It is read in place, so whatever came of reading counts only if nobody wrote to it meanwhile.
-    const reading = use(store.localPath(path));
+    const reading = use(store.localPath?.(path) ?? rangesOf(store, { path, size }));
     await reading.catch(() => {});
     return (await store.stat(path))?.etag === etag ? reading : undefined;
   }

@@ -4,6 +4,7 @@ import { literal, names } from '../../base/quote.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { type DataFile, newDataFilePath } from '../../delta/data-file.ts';
 import type { Snapshot } from '../../delta/table.ts';
+import type { StagedRows } from '../../intake/files/read-file.ts';
 import { tableRoot } from '../../lake/lake.ts';
 import { type Delivery, deliveryFilter, filesOfDeliveries } from '../../lake/ledger.ts';
 import { bronzeColumns } from '../../lake/platform-columns.ts';
@@ -43,6 +44,15 @@ export class BronzeRows {
     const file = { path: newDataFilePath(), size, rows, partitionValues: {}, stats };
     await this.workspace.lake.files.adopt(parquet, `${tableRoot(this.feed.bronze)}/${file.path}`);
     this.added.push(file);
+  }
+
+  /** Takes over the rows of a delivery that was read in parts. Each is uploaded before the next is written. */
+  async addStaged(delivery: Delivery, staged: StagedRows): Promise<void> {
+    try {
+      for await (const { parquet, rows } of staged.files()) await this.add({ ...delivery, rows }, parquet);
+    } finally {
+      await staged.remove();
+    }
   }
 
   /** Gives a delivery the rows of another with the same bytes, so that it needs no raw file. */

@@ -219,13 +219,15 @@ export class BronzeLoad {
       arrival.open(async (path, folder) => {
         workspace.progress(`${feed.bronze}: reading ${slot.file}`);
         const { duckdb } = await workspace.embedded();
-        return readDelivery({ duckdb, feed, ledger, known: this.rows.cells }, slot, path, folder);
+        const { disk } = workspace.lake.files;
+        return readDelivery({ duckdb, feed, ledger, known: this.rows.cells, disk }, slot, path, folder);
       })
     );
   }
 
-  private async store({ delivery, parquet }: DeliveryRead, arrival?: Arrival): Promise<void> {
+  private async store({ delivery, parquet, staged }: DeliveryRead, arrival?: Arrival): Promise<void> {
     if (parquet) await this.rows.add(delivery, parquet);
+    if (staged) await this.rows.addStaged(delivery, staged);
     this.report.rows += delivery.rows;
     const tooLargeFor = delivery.status === 'deferred' ? machineOf(this.context.workspace.env) : undefined;
     this.record({ ...delivery, tooLargeFor }, arrival);

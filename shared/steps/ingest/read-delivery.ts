@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { findColumn } from '../../base/columns.ts';
 import { messageOf, WorkError } from '../../base/errors.ts';
 import { literal } from '../../base/quote.ts';
@@ -5,13 +6,14 @@ import type { Feed } from '../../catalog/feed.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { TooLargeError } from '../../engine/engine.ts';
-import { hashOf } from '../../intake/files/bytes.ts';
+import { type ByteSource, hashOf } from '../../intake/files/bytes.ts';
 import { defaultLimits, enforce } from '../../intake/files/limits.ts';
 import type { Part } from '../../intake/files/parts.ts';
-import { readFile } from '../../intake/files/read-file.ts';
+import { readFile, readStreamedFile, type StagedRows } from '../../intake/files/read-file.ts';
 import { withNumberTexts } from '../../intake/files/stored-numbers.ts';
 import { type Delivery, isInBronze, isLoaded, isPolled } from '../../lake/ledger.ts';
 import { settleConventions } from '../../quality/typing/conventions.ts';
+import type { DiskBudget } from '../../storage/disk-budget.ts';
 import { growthOf } from './appended-files.ts';
 import { statusChanges } from './delivery-statuses.ts';
 import { type OpenFolder, partsToLoad } from './folder-parts.ts';
@@ -34,10 +36,11 @@ export type DeliveryHeader = Pick<
   | 'isSnapshot'
 >;
 
-/** A delivery's record and, if it is loaded, its rows as a scratch file with bronze's columns. */
+/** A delivery's record and, if it is loaded, its rows with bronze's columns: a scratch file, or staged parts. */
 export interface DeliveryRead {
   delivery: Delivery;
-  parquet?: string;
+  parquet?: string | undefined;
+  staged?: StagedRows | undefined;
 }
 
 interface Reader {
@@ -46,12 +49,13 @@ interface Reader {
   ledger: Delivery[];
   /** The names of bronze's cell columns. */
   known: string[];
+  disk?: DiskBudget | undefined;
 }
 
 export async function readDelivery(
   reader: Reader,
   slot: DeliveryHeader,
-  path: string,
+  path: ByteSource,
   folder?: OpenFolder,
 ): Promise<DeliveryRead> {
   const earlier = reader.ledger.slice(0, slot.number - 1);
@@ -73,7 +77,7 @@ export async function readDelivery(
   const repeats = recorded && isInBronze(recorded) ? undefined : repeatOf(reader.feed, earlier, unread);
   if (repeats) return { delivery: { ...unread, status: 'duplicate', reason: repeats } };
   try {
-    const { parquet, ...found } = await readRows(reader, slot, path, parts);
+    const { parquet, staged, ...found } = await readRows(reader, slot, path, parts);
     const retracted = earlier.findLast(
       ({ status, sha256 }) => status === 'retracted' && sha256 === unread.sha256,
     );
@@ -81,6 +85,7 @@ export async function readDelivery(
     return {
       delivery: { ...unread, ...found, warnings: [...found.warnings, ...echo], status: 'loaded' },
       parquet,
+      staged,
     };
   } catch (error) {
     // A remote table's version is not kept, so it cannot wait for a larger machine: its poll fails.
@@ -105,11 +110,11 @@ export function unreadRecord(slot: DeliveryHeader, sha256: string): Omit<Deliver
 }
 
 async function readRows(
-  { duckdb, feed, known }: Reader,
+  { duckdb, feed, known, disk }: Reader,
   slot: DeliveryHeader,
-  path: string,
+  path: ByteSource,
   parts: Part[] | undefined,
-): Promise<Omit<Delivery, keyof DeliveryHeader | 'sha256' | 'status'> & { parquet: string }> {
+): Promise<Omit<Delivery, keyof DeliveryHeader | 'sha256' | 'status'> & Omit<DeliveryRead, 'delivery'>> {
   const { config, type } = feed.newest;
   const constants = {
     _file: literal(slot.file, 'string'),
@@ -122,11 +127,10 @@ async function readRows(
     config: { ...config, missing_columns: 'warn' as const },
     known,
   };
-  const reading = await readFile({ path, name: slot.file, parts }, spec, {
-    duckdb,
-    constants,
-    events: type === 'events',
-  });
+  const options = { duckdb, constants, events: type === 'events', disk };
+  const reading = await (typeof path === 'string'
+    ? readFile({ path, name: slot.file, parts }, spec, options)
+    : readStreamedFile({ path, name: slot.file }, spec, options));
   if (reading.kind === 'refused') throw new WorkError(reading.reason);
 
   const { kind: _, ...found } = reading;
@@ -136,14 +140,18 @@ async function readRows(
     const field = findColumn(feed.fields, column);
     return field && !type ? { column, field, isCanonical: canonicalAs === field.type } : [];
   });
+  const from = 'staged' in found ? found.staged.from : parquetRelation(found.parquet);
   const settlement = await settleConventions(
     duckdb,
-    withNumberTexts(parquetRelation(found.parquet), found.columns),
+    withNumberTexts(from, found.columns),
     texts,
     config,
     found.readAs,
   );
-  if (settlement.kind === 'ambiguous') throw new WorkError(settlement.reason);
+  if (settlement.kind === 'ambiguous') {
+    await ('staged' in found ? found.staged.remove() : rm(found.parquet));
+    throw new WorkError(settlement.reason);
+  }
   return {
     ...found,
     conventions: settlement.conventions,

@@ -1,11 +1,11 @@
-import { firstBytes } from '../bytes.ts';
+import { type ByteSource, firstBytes } from '../bytes.ts';
 import type { Utf8File } from '../text/encoding.ts';
 
 /** `objects` are spread over several lines each, one after another. */
 export type JsonForm = 'lines' | 'array' | 'objects';
 
 /** How the file holds its records, or undefined if it is not JSON. */
-export async function jsonForm(file: Utf8File, name: string): Promise<JsonForm | undefined> {
+export async function jsonForm(file: Utf8File<ByteSource>, name: string): Promise<JsonForm | undefined> {
   const head = (await firstBytes(file.path, 2 ** 16)).toString('latin1', file.start).trimStart();
   const isNamedJson = /\.(json|jsonl|ndjson)$/i.test(name);
   const lines = head.split(/[\r\n]+/, 100);

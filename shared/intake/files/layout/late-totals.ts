@@ -69,11 +69,12 @@ export class LateTotals {
       marks.map((mark) => ({ at, mark })),
     );
     const lines = suspects.map(({ line }) => line);
-    // LIMIT ends the reading at the last noted row.
+    const last = Math.max(...lines);
+    // LIMIT ends the reading at the last noted row. It alone would not do for parts, which may come in any order.
     const stretches = await duckdb.all(`
       SELECT CASE ${lines.map((line, at) => `WHEN CAST(_line AS BIGINT) < ${line} THEN ${at}`).join(' ')} END AS stretch, count(*) AS rows,
         [${ways.map(({ at, mark }) => `coalesce(fsum(${figureSql(table.cells[at] ?? "''", mark)}), 0)`)}] AS sums
-      FROM (FROM ${table.from} LIMIT ${Math.max(...lines) - this.firstLine}) AS t
+      FROM (FROM ${table.from} WHERE CAST(_line AS BIGINT) < ${last} LIMIT ${last - this.firstLine}) AS t
       WHERE CAST(_line AS BIGINT) NOT IN (${lines}) GROUP BY stretch`);
     const above = new Map(stretches.map((row) => [row.stretch === null ? -1 : Number(row.stretch), row]));
     return suspects.some(({ cells }, end) =>

@@ -1,5 +1,4 @@
-import { stat } from 'node:fs/promises';
-import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
+import { type ByteSource, chunksOf, firstBytes, sizeOf, writeChunks } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvRelation } from '../csv-relation.ts';
 import { describeHeader } from '../layout/find-header.ts';
@@ -9,8 +8,9 @@ import type { FileTable, ReadContext } from '../reader-types.ts';
 import { fromByteText } from './byte-text.ts';
 import type { Utf8File } from './encoding.ts';
 import { findLayout, type Layout, noDelimiter } from './layout.ts';
+import { readInParts } from './read-in-parts.ts';
 import { RecordParser } from './record.ts';
-import { Repair } from './repair.ts';
+import { Repair, type RepairedRows } from './repair.ts';
 
 const delimiterNames: Record<string, string> = {
   ',': 'commas',
@@ -20,8 +20,7 @@ const delimiterNames: Record<string, string> = {
   [noDelimiter]: 'one column',
 };
 
-/** DuckDB reads a clean file in place, and any other from a repaired copy. */
-export async function readDelimited(file: Utf8File, context: ReadContext): Promise<FileTable> {
+export async function readDelimited(file: Utf8File<ByteSource>, context: ReadContext): Promise<FileTable> {
   const layout = await findLayout(file, context);
   const { headers, rowsBefore } = layout;
   requireColumns(
@@ -30,28 +29,16 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
     headers.map((_, at) => at + 1),
   );
 
-  let repair = new Repair(layout, context);
-  const clean = await isClean(file, layout, repair);
-  if (!clean) repair = new Repair(layout, context);
-  const path = clean ? file.path : await writeChunks(context.scratch(), repaired(file, layout, repair));
+  const { path } = file;
+  const { repair, from, staged } = await (typeof path === 'string'
+    ? readWhole({ ...file, path }, layout, context)
+    : readInParts(path, layout, context));
   if (repair.warning) context.warnings.push(repair.warning);
   if (repair.rows > 1 && repair.malformed === repair.rows)
     context.warnings.push(
       'No row fits the header. If the layout was misread, set `delimiter` or `header_row`.',
     );
 
-  const cells = Array.from({ length: repair.width }, (_, index) => `c${index}`);
-  const relation = csvRelation({
-    path,
-    delimiter: repair.delimiter,
-    columns: clean ? cells : [...cells, '_error', '_extra'],
-    longestRow: Math.max(repair.longestRow, layout.bytesBefore),
-    ragged: !clean,
-  });
-  const numbered = clean
-    ? `SELECT *, NULL AS _error, NULL AS _extra, row_number() OVER () AS _line FROM ${relation}`
-    : `SELECT *, row_number() OVER () + ${rowsBefore - 1} AS _line FROM ${relation}`;
-  const from = `(FROM (${numbered}) WHERE _line > ${rowsBefore} AND coalesce(${cells.join(', ')}, _error) IS NOT NULL)`;
   const isEmpty = (position: number): boolean =>
     repair.shape.unused.has(position) && !context.spec.fields.some(({ column }) => column === position + 1);
   const ends = {
@@ -63,7 +50,7 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
     strays: repair.strays,
   };
   return {
-    from: await markSummaryRows({ from, cells }, ends, context),
+    from: await markSummaryRows({ from, cells: repair.cells }, ends, context),
     columns: headers
       .map((header, position) => ({
         header,
@@ -74,6 +61,7 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
       .filter(({ position }) => !isEmpty(position)),
     emptyColumns: [...headers.keys()].filter(isEmpty).map((position) => position + 1),
     rows: repair.rows,
+    staged,
     skipped: layout.skipped,
     readAs: [
       'CSV',
@@ -85,11 +73,33 @@ export async function readDelimited(file: Utf8File, context: ReadContext): Promi
   };
 }
 
+/** DuckDB reads a clean file in place, and any other from a repaired copy. */
+async function readWhole(file: Utf8File, layout: Layout, context: ReadContext): Promise<RepairedRows> {
+  const { rowsBefore } = layout;
+  let repair = new Repair(layout, context);
+  const clean = await isClean(file, layout, repair);
+  if (!clean) repair = new Repair(layout, context);
+  const path = clean ? file.path : await writeChunks(context.scratch(), repaired(file, layout, repair));
+  const { cells } = repair;
+  const relation = csvRelation({
+    path,
+    delimiter: repair.delimiter,
+    columns: clean ? cells : [...cells, '_error', '_extra'],
+    longestRow: Math.max(repair.longestRow, layout.bytesBefore),
+    ragged: !clean,
+  });
+  const numbered = clean
+    ? `SELECT *, NULL AS _error, NULL AS _extra, row_number() OVER () AS _line FROM ${relation}`
+    : `SELECT *, row_number() OVER () + ${rowsBefore - 1} AS _line FROM ${relation}`;
+  const from = `(FROM (${numbered}) WHERE _line > ${rowsBefore} AND coalesce(${cells.join(', ')}, _error) IS NOT NULL)`;
+  return { repair, from };
+}
+
 const TAIL_BYTES = 2 ** 14;
 
 /** The last two rows that hold anything. A line break inside a quoted cell may garble them, so they are only a hint. */
-async function lastRows({ path }: Utf8File, layout: Layout): Promise<string[][]> {
-  const start = Math.max(layout.bytesBefore, (await stat(path)).size - TAIL_BYTES);
+async function lastRows({ path }: Utf8File<ByteSource>, layout: Layout): Promise<string[][]> {
+  const start = Math.max(layout.bytesBefore, (await sizeOf(path)) - TAIL_BYTES);
   let tail = '';
   for await (const chunk of chunksOf(path, start)) tail += chunk.toString('latin1');
   const parser = new RecordParser(layout.delimiter, layout.backslashes);

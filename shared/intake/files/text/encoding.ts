@@ -1,11 +1,11 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { listedInQuotes } from '../../../base/wording.ts';
-import { chunksOf, firstBytes, writeChunks } from '../bytes.ts';
+import { type ByteSource, chunksOf, decoded, firstBytes } from '../bytes.ts';
 import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 
 /** A file that is valid UTF-8 from `start`, which lies after any byte order mark. */
-export interface Utf8File {
-  path: string;
+export interface Utf8File<Source extends ByteSource = string> {
+  path: Source;
   start: number;
   /** What it was as dropped. */
   encoding: string;
@@ -20,7 +20,9 @@ const marks = [
 ] as const;
 
 /** The file itself if it is UTF-8, else a transcoded copy. A byte order mark outranks `encoding`. */
-export async function asUtf8(path: string, context: ReadContext): Promise<Utf8File> {
+export function asUtf8(path: string, context: ReadContext): Promise<Utf8File>;
+export function asUtf8(path: ByteSource, context: ReadContext): Promise<Utf8File<ByteSource>>;
+export async function asUtf8(path: ByteSource, context: ReadContext): Promise<Utf8File<ByteSource>> {
   const head = await firstBytes(path, 4096);
   const [mark = '', marked] = marks.find(([hex]) => head.toString('hex', 0, 4).startsWith(hex)) ?? [];
   const named = marked ?? context.spec.config.encoding ?? unmarkedUtf16(head);
@@ -40,7 +42,7 @@ export async function asUtf8(path: string, context: ReadContext): Promise<Utf8Fi
     return utf8;
   }
   const encoding = named ?? (await legacyEncoding(path, context));
-  return { path: await writeChunks(context.scratch(), transcoded(path, encoding)), start: 0, encoding };
+  return { path: await decoded(path, context.scratch, () => transcoded(path, encoding)), start: 0, encoding };
 }
 
 function unmarkedUtf16(head: Buffer): string | undefined {
@@ -57,7 +59,7 @@ function isBinary(head: Buffer): boolean {
 }
 
 /** Chunks that never end inside a UTF-8 character. */
-async function* wholeCharacters(path: string): AsyncGenerator<Buffer> {
+async function* wholeCharacters(path: ByteSource): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of chunksOf(path)) {
     const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
@@ -70,12 +72,12 @@ async function* wholeCharacters(path: string): AsyncGenerator<Buffer> {
   yield held;
 }
 
-async function isAllUtf8(path: string): Promise<boolean> {
+async function isAllUtf8(path: ByteSource): Promise<boolean> {
   for await (const bytes of wholeCharacters(path)) if (!isUtf8(bytes)) return false;
   return true;
 }
 
-async function firstLineNotUtf8(path: string): Promise<number> {
+async function firstLineNotUtf8(path: ByteSource): Promise<number> {
   let before = 0;
   for await (const bytes of wholeCharacters(path)) {
     const lines = bytes.toString('latin1').split(/\r?\n|\r(?!$)/);
@@ -94,7 +96,7 @@ const wordBreak = /[^0-9@-{}-\xff]/;
 const SAMPLE_WORDS = 2000;
 
 /** The first distinct words that are not ASCII, as byte text, and whether any part of the file looks like UTF-8. */
-async function surveyText(path: string): Promise<{ words: string[]; hasUtf8: boolean }> {
+async function surveyText(path: ByteSource): Promise<{ words: string[]; hasUtf8: boolean }> {
   const words = new Set<string>();
   let hasUtf8 = false;
   for await (const chunk of wholeCharacters(path)) {
@@ -112,7 +114,7 @@ async function surveyText(path: string): Promise<{ words: string[]; hasUtf8: boo
 }
 
 /** Any bytes decode as Windows-1252, so it is assumed only where the text is plausible in it. */
-async function legacyEncoding(path: string, { spec, warnings }: ReadContext): Promise<string> {
+async function legacyEncoding(path: ByteSource, { spec, warnings }: ReadContext): Promise<string> {
   const { words, hasUtf8 } = await surveyText(path);
   const { detectEncoding, WINDOWS_1252 } = await import('./detect-encoding.ts');
   const { isWestern, candidates } = detectEncoding(words);
@@ -144,7 +146,7 @@ async function legacyEncoding(path: string, { spec, warnings }: ReadContext): Pr
   );
 }
 
-async function* transcoded(path: string, encoding: string): AsyncGenerator<string> {
+async function* transcoded(path: ByteSource, encoding: string): AsyncGenerator<string> {
   const { default: iconv } = await import('iconv-lite');
   // Files said to be Latin-1 use the euro sign and curly quotes of Windows-1252, as browsers also assume.
   const codec = /^(latin-?1|iso-?8859-1)$/i.test(encoding) ? 'windows-1252' : encoding;

@@ -1,5 +1,5 @@
 import { listedInQuotes } from '../../../base/wording.ts';
-import { firstBytes } from '../bytes.ts';
+import { type ByteSource, firstBytes } from '../bytes.ts';
 import { commonest, filledWidth, isRule, isTyped, kindOf } from '../cells.ts';
 import { checkHeader, findHeader, type Header, namesByPosition } from '../layout/find-header.ts';
 import { SampleRows } from '../layout/sample-rows.ts';
@@ -45,7 +45,7 @@ interface Attempt {
   merit: number[];
 }
 
-export async function findLayout(file: Utf8File, context: ReadContext): Promise<Layout> {
+export async function findLayout(file: Utf8File<ByteSource>, context: ReadContext): Promise<Layout> {
   const { config, fields } = context.spec;
   const rowCount = context.limits.headerRows + (config.header_row?.at(-1) ?? 0);
   const { text, complete } = await readHead(file, rowCount, context);
@@ -157,7 +157,7 @@ function withRareDelimiter(best: Attempt, rare: Attempt[], { spec, warnings }: R
 
 /** Enough of the file to hold the rows in which a header is looked for. */
 async function readHead(
-  file: Utf8File,
+  file: Utf8File<ByteSource>,
   rowCount: number,
   { limits }: ReadContext,
 ): Promise<{ text: string; complete: boolean }> {

@@ -1,5 +1,5 @@
 import { listedInQuotes } from '../../../base/wording.ts';
-import { chunkBytes, chunksOf } from '../bytes.ts';
+import { type ByteSource, chunkBytes, chunksOf } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
 import { matchHeaders } from '../headers.ts';
@@ -7,13 +7,20 @@ import { LateTotals } from '../layout/late-totals.ts';
 import { RepeatedHeaders } from '../layout/repeated-headers.ts';
 import { totalLabel } from '../layout/total-labels.ts';
 import { enforce } from '../limits.ts';
-import type { ReadContext } from '../reader-types.ts';
+import type { ReadContext, StagedParts } from '../reader-types.ts';
 import { fromByteText, toByteText } from './byte-text.ts';
 import { CanonicalColumns } from './canonical-columns.ts';
 import type { Layout } from './layout.ts';
 import { type RowPatterns, rowPatterns } from './patterns.ts';
 import { RecordParser, type TextRecord, withoutLineEnd } from './record.ts';
 import { RowShape } from './row-shape.ts';
+
+/** A file's rows as a relation, and the pass that found them. */
+export interface RepairedRows {
+  repair: Repair;
+  from: string;
+  staged?: StagedParts;
+}
 
 /**
  * One pass over the rows below the header. Runs of plain rows are recognised by a regular expression
@@ -70,6 +77,11 @@ export class Repair {
     );
   }
 
+  /** The names that the cells have in SQL. */
+  get cells(): string[] {
+    return Array.from({ length: this.width }, (_, index) => `c${index}`);
+  }
+
   /** Whether the rows so far include a labelled total or another header. */
   get hasOddRows(): boolean {
     return this.hasTotalLabel || this.strays.hasFoundAny;
@@ -81,7 +93,7 @@ export class Repair {
   }
 
   /** The rows as byte text, a large piece at a time. */
-  async *pieces(path: string): AsyncGenerator<string[]> {
+  async *pieces(path: ByteSource): AsyncGenerator<string[]> {
     const size = Math.min(chunkBytes, this.context.limits.rowBytes);
     let held: Buffer = Buffer.alloc(0);
     for await (const chunk of chunksOf(path, this.layout.bytesBefore, size)) {

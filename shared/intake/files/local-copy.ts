@@ -1,0 +1,27 @@
+import { grouped } from '../../base/wording.ts';
+import { TooLargeError } from '../../engine/engine.ts';
+import type { DiskBudget } from '../../storage/disk-budget.ts';
+import { type ByteSource, chunksOf, writeChunks } from './bytes.ts';
+import type { ReadContext } from './reader-types.ts';
+
+const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 2 ** 20))} MB`;
+
+/** A path for a reader that needs all of a file at once. `format` names what the file is, as in "a zip archive". */
+export async function localCopy(source: ByteSource, format: string, context: ReadContext): Promise<string> {
+  if (typeof source === 'string') return source;
+  const { disk } = context;
+  if (disk && source.size > disk.totalBytes) {
+    throw diskShortage(
+      `It is ${format}, which unlike CSV cannot be read in parts, and its ${megabytes(source.size)} do not fit`,
+      disk,
+    );
+  }
+  return writeChunks(context.scratch(), chunksOf(source));
+}
+
+export function diskShortage(cause: string, { totalBytes }: DiskBudget): TooLargeError {
+  return new TooLargeError(
+    `${cause} the ${megabytes(totalBytes)} of disk that MILLRACE_SCRATCH_MB and MILLRACE_CACHE_MB allow together. ` +
+      'Split the file, or run on a machine with more disk and raise MILLRACE_SCRATCH_MB.',
+  );
+}
