@@ -5,17 +5,23 @@ import { StorageError } from '../../shared/base/errors.ts';
 import { maintainOnTimer } from '../../shared/maintenance/on-timer.ts';
 import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
 import { onTimer } from '../../shared/orchestration/timer.ts';
-import type { Store } from '../../shared/storage/store.ts';
+import { runPipelines } from '../../shared/steps/run-pipeline.ts';
+import { decodeJson, encodeJson, type Store } from '../../shared/storage/store.ts';
 import { asRemote, storeWith } from '../support/stores.ts';
 import { TimedProject } from '../support/timed-project.ts';
+import { LeaseWaits } from './lease-waits.ts';
 import { definitions, differences, earlier, mixedRelease } from './scenario.ts';
 import { Turns } from './turns.ts';
 
 /** After a crash the instance can do nothing more, not even clean up. After a lost reply the write stands. */
 export type Fault = 'crash before' | 'crash after' | 'reply lost' | 'reply lost, and the client retries';
 
-/** A blob's path, or one of the two timers. */
+/** A blob's path, one of the two timers, or `run` for a `millrace run`. */
 export type CloudEvent = string;
+
+export const RUN_LEASE = 'control/leases/main/run.json';
+
+const runCommand = (workspace) => runPipelines(workspace, undefined, { takesLease: true });
 
 /** Stands in for Event Grid and the Functions host around the real handlers, and watches what readers see. */
 export class Cloud {
@@ -27,7 +33,13 @@ export class Cloud {
   random = new Random(0);
   /** Says what befalls each write, by its number. */
   faultAt: (write: number) => Fault | undefined = () => undefined;
+  /** Comes before each write, while its instance has the turn. */
+  beforeWrite = async (_write: number) => {};
+  leasePolls = 0;
   private turns = new Turns(this.random);
+  private waits: LeaseWaits;
+  /** Instances between invocations. They keep what they have read, even when the lake is put back. */
+  private readonly warm = [];
   private committed = new Map<string, string>();
 
   /** `tamper` changes the store that the functions get. */
@@ -55,32 +67,38 @@ export class Cloud {
     cpSync(this.template, this.project.lakeDir, { recursive: true, preserveTimestamps: true });
     this.random = new Random(seed);
     this.turns = new Turns(this.random);
+    this.waits = new LeaseWaits(this.turns, (seconds) => this.project.pass({ minutes: seconds / 60 }));
     Object.assign(this, {
       events: [],
       violations: [],
       writes: 0,
       faultAt: () => undefined,
+      beforeWrite: async () => {},
+      leasePolls: 0,
       committed: new Map(),
     });
   }
 
   /** Runs each event's function on an instance of its own, all at once. Gives the events whose function threw. */
   async deliver(...events: CloudEvent[]) {
-    const instances = events.map((event) => ({ event, isDead: false }));
-    for (const instance of instances) this.turns.join(instance);
+    const instances = events.map((event) =>
+      Object.assign((event !== 'run' && this.warm.shift()) || this.newInstance(), { event }),
+    );
+    for (const instance of instances) this.waits.join(instance);
     const invoke = async (instance) => {
       const { event } = instance;
       const handler =
-        { timer: onTimer, maintain: maintainOnTimer }[event] ??
+        { timer: onTimer, maintain: maintainOnTimer, run: runCommand }[event] ??
         (event.startsWith('landing/') ? onLanded : onSignal);
       try {
-        await this.project.use((workspace) => handler(workspace, event), this.storeOf(instance));
+        await this.project.use((workspace) => handler(workspace, event), instance.store);
         return [];
       } catch (error) {
         if (!(error instanceof StorageError)) this.violations.push(`${event} threw ${error.stack}`);
         return [event];
       } finally {
-        this.turns.leave(instance);
+        this.waits.leave(instance);
+        if (event !== 'run' && !instance.isDead) this.warm.push(instance);
       }
     };
     return (await Promise.all(instances.map(invoke))).flat();
@@ -111,6 +129,21 @@ export class Cloud {
     ];
   }
 
+  private newInstance() {
+    const instance = { isDead: false, leaseReads: 0, store: undefined };
+    instance.store = this.storeOf(instance);
+    return instance;
+  }
+
+  /** A run reads the lease once when it fails to take it. Each further read is a poll. */
+  private async readingLease(instance) {
+    if (instance.leaseReads++ === 0) return;
+    this.leasePolls++;
+    if (await this.waits.poll(instance)) return;
+    this.violations.push('a dead holder kept a run waiting');
+    instance.isDead = true;
+  }
+
   private storeOf(instance): Store {
     const store = this.tamper(asRemote(this.project.store));
     const alive = () => {
@@ -119,6 +152,7 @@ export class Cloud {
     const reads = ['get', 'getRange', 'stat', 'list', 'listChecksums', 'download'].map((operation) => [
       operation,
       async (...args) => {
+        if (args[0] === RUN_LEASE) await this.readingLease(instance);
         alive();
         return store[operation](...args);
       },
@@ -128,10 +162,18 @@ export class Cloud {
       async (path, ...rest) => {
         await this.turns.wait(instance);
         alive();
-        const fault = this.faultAt(this.writes++);
+        const write = this.writes++;
+        await this.beforeWrite(write);
+        const fault = this.faultAt(write);
+        if (path === RUN_LEASE && operation !== 'delete') {
+          if (operation !== 'put') instance.leaseReads = 0;
+          // Each run is a process on a machine of its own, whose death no other can see.
+          rest[0] = encodeJson({ ...(decodeJson(rest[0]) as object), process: 'another', host: 'elsewhere' });
+        }
         instance.isDead = fault === 'crash before';
         alive();
         const result = await store[operation](path, ...rest);
+        if (path === RUN_LEASE && result) this.waits.changed();
         if (result !== false && !operation.startsWith('delete')) await this.observe(path, rest[0]);
         instance.isDead ||= fault === 'crash after';
         alive();
