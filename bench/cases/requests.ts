@@ -62,18 +62,20 @@ export function requests({ work, repeat }: Options): Promise<void> {
     sayRatio('in turn, by the extra time', median(waits), { most: 60 });
     say('a run with nothing to do', describe(await proxy.record(() => project.millrace('run'))));
 
-    // One instance plays all the functions, so a data file is downloaded once.
+    // One instance plays all the functions. At the first drop it is new, and at the second it has the data files.
     const options = { project: await loadProject(project.dir), lake: store, env: FUNCTION_SETTINGS };
-    const landed = await drop();
-    const made = await proxy.record(() => Workspace.use(options, (workspace) => onLanded(workspace, landed)));
-    for (let [signal] = await store.list(SIGNALS); signal; [signal] = await store.list(SIGNALS)) {
-      const { path } = signal;
-      made.push(
-        ...(await proxy.record(() => Workspace.use(options, (workspace) => onSignal(workspace, path)))),
-      );
+    const invoke = (work: (workspace: Workspace) => Promise<unknown>): Promise<StorageRequest[]> =>
+      proxy.record(() => Workspace.use(options, work));
+    for (const instance of ['new', 'warm']) {
+      const landed = await drop();
+      const made = await invoke((workspace) => onLanded(workspace, landed));
+      for (let [signal] = await store.list(SIGNALS); signal; [signal] = await store.list(SIGNALS)) {
+        const { path } = signal;
+        made.push(...(await invoke((workspace) => onSignal(workspace, path))));
+      }
+      say(`the five functions, a ${instance} instance`, describe(made));
     }
-    say('a drop through the five functions', describe(made));
-    say('an idle tick of the timer', describe(await proxy.record(() => Workspace.use(options, onTimer))));
+    say('an idle tick of the timer', describe(await invoke(onTimer)));
     project.remove();
   });
 }

@@ -7,6 +7,9 @@ import type { Project } from '../../shared/catalog/project.ts';
 import { describeOutcomes } from '../../shared/monitoring/log-lines.ts';
 import { guardDeployment } from '../../shared/orchestration/deployment-guard.ts';
 import type { HandlerResult } from '../../shared/orchestration/handlers.ts';
+import { openStore } from '../../shared/storage/open-store.ts';
+import { OverlayStore } from '../../shared/storage/overlay-store.ts';
+import type { Store } from '../../shared/storage/store.ts';
 import { Workspace } from '../../shared/workspace.ts';
 
 const appSettings = z.object({
@@ -28,10 +31,21 @@ function projectIn(dir: string): Promise<Project> {
   return look;
 }
 
+let kept: { location: string; store: Store } | undefined;
+
+/** An instance keeps its store, and with that its access token and what its steps have read of the logs. */
+async function storeAt(location: string): Promise<Store> {
+  if (kept?.location === location) return kept.store;
+  const store = await openStore(location, process.env);
+  // A branch can be reset or deleted meanwhile.
+  if (!(store instanceof OverlayStore)) kept = { location, store };
+  return store;
+}
+
 /** Opens the app's project and lake for one invocation. */
 export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
   const { MILLRACE_LAKE: lake, MILLRACE_PROJECT: dir } = readSettings(appSettings, process.env);
-  return Workspace.use({ project: await projectIn(dir), lake, env: process.env }, work);
+  return Workspace.use({ project: await projectIn(dir), lake: await storeAt(lake), env: process.env }, work);
 }
 
 /** The same, for work that writes. */

@@ -5,7 +5,7 @@
 import { NotFoundError, WorkError } from '../base/errors.ts';
 import type { Action } from './actions.ts';
 import type { LogFiles, LogListing } from './log-files.ts';
-import { type LogState, replay } from './replay.ts';
+import { allRemoves, type LogState, replay } from './replay.ts';
 
 export const checkpointInterval = 10;
 
@@ -82,12 +82,28 @@ function missingHistory(table: string, listing: LogListing, start?: LogState, wa
     : new WorkError(`The log of ${table} has a gap: version ${gap} is missing.`);
 }
 
+/** A state with all its tombstones, which one that began with a cached state lacks. */
+export async function readWithRemoves(log: LogFiles, state: LogState): Promise<LogState> {
+  const { version, removesAfter, metadata } = state;
+  if (!state.lacksRemoves || removesAfter === -1) return state;
+  const start = removesAfter === undefined ? undefined : await fromCheckpoint(log, removesAfter);
+  if (start?.metadata.id === metadata.id) {
+    const earlierRemoves = async (): Promise<Action[]> =>
+      Array.from((await allRemoves(start)).values(), (remove) => ({ remove }));
+    return { ...state, earlierRemoves, lacksRemoves: false };
+  }
+  const whole = (await readNearby(log, version, undefined)) ?? (await readListed(log, version));
+  if (whole?.metadata.id === metadata.id) return whole;
+  throw new NotFoundError(`Version ${version} of ${log.table} is no longer kept.`);
+}
+
 async function fromCheckpoint(log: LogFiles, version: number): Promise<LogState | undefined> {
   const checkpoint = await log.readCheckpoint(version);
   return (
     checkpoint && {
       ...replay(undefined, checkpoint.actions, version, log.table),
       earlierRemoves: checkpoint.tombstones,
+      removesAfter: version,
     }
   );
 }

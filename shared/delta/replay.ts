@@ -18,7 +18,9 @@ export interface LogState {
   /** Not all of them, where the state began with a checkpoint: see `allRemoves`. */
   removes: ReadonlyMap<string, Remove>;
   earlierRemoves?: () => Promise<Action[]>;
-  /** The state began with a cached one, which has no tombstones. */
+  /** The checkpoint whose tombstones are not among `removes`, or -1 if all are. Undefined if that is not known. */
+  removesAfter?: number;
+  /** The state began with a cached one, so it has no `earlierRemoves`. */
   lacksRemoves?: boolean;
   txns: ReadonlyMap<string, Txn>;
 }
@@ -56,7 +58,8 @@ export function replay(
     );
   }
   const { earlierRemoves, lacksRemoves } = base ?? {};
-  return { version, protocol, metadata, adds, removes, earlierRemoves, lacksRemoves, txns };
+  const removesAfter = base ? base.removesAfter : -1;
+  return { version, protocol, metadata, adds, removes, earlierRemoves, removesAfter, lacksRemoves, txns };
 }
 
 /** Every file that has left the table, as far as its log remembers. */

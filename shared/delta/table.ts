@@ -2,12 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Clock } from '../base/clock.ts';
 import { NotFoundError, StorageError } from '../base/errors.ts';
 import type { Store } from '../storage/store.ts';
-import { type CachedLog, cachedLogOf, readFromCache } from './cached-log.ts';
+import { type CachedLog, cachedLogOf, readFromCache, stateOfCached } from './cached-log.ts';
 import { checkpointActions } from './checkpoint.ts';
 import { type Change, commitActions } from './commit.ts';
 import { findForeignChange, type HistoryEntry, readHistory } from './history.ts';
 import { LogFiles } from './log-files.ts';
-import { checkpointInterval, readLatest, readListed, readNearby, readNewer } from './log-reader.ts';
+import {
+  checkpointInterval,
+  readLatest,
+  readListed,
+  readNearby,
+  readNewer,
+  readWithRemoves,
+} from './log-reader.ts';
 import { checkWriterVersion } from './protocol.ts';
 import { allRemoves, type LogState, replay } from './replay.ts';
 import { grownSchema } from './schema.ts';
@@ -79,9 +86,24 @@ export class DeltaTable {
     if (this.newest === undefined) this.offered = cached;
   }
 
-  async toCached(): Promise<CachedLog | undefined> {
-    const state = this.newest ?? (await this.latestState());
-    return typeof state === 'object' ? cachedLogOf(this.log, state) : undefined;
+  /** Whether the latest version has been asked for. */
+  get isOpened(): boolean {
+    return this.newest !== undefined;
+  }
+
+  /** The newest state that was read, or else the one that was offered. Makes no request. */
+  toCached(): CachedLog | undefined {
+    return typeof this.newest === 'object' ? cachedLogOf(this.log, this.newest) : this.offered;
+  }
+
+  /** A version that was read or offered. Makes no request, so the log may no longer have it. */
+  inMemory(version: number): Snapshot | undefined {
+    const { offered, newest, log } = this;
+    if (offered?.version === version)
+      return snapshotOf(stateOfCached(offered, log.table), this.root, log.table);
+    const state =
+      typeof newest === 'object' && newest.version === version ? newest : this.recent.get(version);
+    return state && this.snapshot(state);
   }
 
   async at(version: number): Promise<Snapshot> {
@@ -162,6 +184,11 @@ export class DeltaTable {
     const state = await this.withRemoves(snapshot);
     checkWriterVersion(state, this.log.table);
     await this.log.writeCheckpoint(state.version, await checkpointActions(state, this.clock().getTime()));
+    // The cache need hold only the tombstones that come after this checkpoint.
+    if (this.log.hasChecksums && this.newest === states.get(snapshot)) {
+      const rebased = { removes: new Map(), earlierRemoves: undefined, removesAfter: state.version };
+      this.newest = { ...state, ...rebased, lacksRemoves: true };
+    }
   }
 
   /**
@@ -202,12 +229,7 @@ export class DeltaTable {
   }
 
   private async withRemoves(snapshot: Snapshot): Promise<LogState> {
-    const state = await this.stateOf(snapshot);
-    if (!state.lacksRemoves) return state;
-    const { log } = this;
-    const whole = (await readNearby(log, state.version, undefined)) ?? (await readListed(log, state.version));
-    if (whole?.metadata.id === state.metadata.id) return whole;
-    throw new NotFoundError(`Version ${state.version} of ${log.table} is no longer kept.`);
+    return readWithRemoves(this.log, await this.stateOf(snapshot));
   }
 
   private async stateAt(version: number): Promise<LogState> {

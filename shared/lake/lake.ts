@@ -91,6 +91,10 @@ export async function readRecord<Schema extends z.ZodType>(
   try {
     return schema.parse(decodeJson(found.bytes));
   } catch {
-    throw new WorkError(`${path} in ${store.location} is damaged, or was not written by Millrace.`);
+    throw damagedRecord(store, path);
   }
+}
+
+export function damagedRecord(store: Store, path: string): WorkError {
+  return new WorkError(`${path} in ${store.location} is damaged, or was not written by Millrace.`);
 }

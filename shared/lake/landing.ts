@@ -51,9 +51,14 @@ export interface LandedFile extends Entry {
   folder?: PartFolder;
 }
 
-/** A source's files, in the order in which to take them. Reads none of them. */
-export async function landedFiles(lake: Lake, feed: Feed, ledger: Delivery[]): Promise<LandedFile[]> {
-  let files = await filesInFolder(lake, feed, ledger);
+/** A source's files, in the order in which to take them. Reads none of them. `landing` is a listing of all sources' files. */
+export async function landedFiles(
+  lake: Lake,
+  feed: Feed,
+  ledger: Delivery[],
+  landing?: Entry[],
+): Promise<LandedFile[]> {
+  let files = await filesInFolder(lake, feed, ledger, landing);
   for (const name of feed.formerNames) {
     const way = wayTo(name);
     const theirs = ledger
@@ -81,10 +86,15 @@ export function rawPathAfterRename(delivery: Delivery, from: string, to: string)
   return path.startsWith('../') ? path : wayTo(from) + path;
 }
 
-async function filesInFolder(lake: Lake, feed: Feed, ledger: Delivery[]): Promise<LandedFile[]> {
+async function filesInFolder(
+  lake: Lake,
+  feed: Feed,
+  ledger: Delivery[],
+  landing?: Entry[],
+): Promise<LandedFile[]> {
   const folder = landingFolder(feed);
   const lastAt = new Map(ledger.map((delivery) => [rawPathOf(delivery), delivery]));
-  const listed = await lake.store.list(folder);
+  const listed = landing?.filter(({ path }) => path.startsWith(folder)) ?? (await lake.store.list(folder));
   const listing = {
     root: folder,
     listed,

@@ -5,7 +5,7 @@ import { columnType } from '../catalog/field.ts';
 import type { DataFile } from '../delta/data-file.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { encodeJson } from '../storage/store.ts';
-import { type Lake, readRecord } from './lake.ts';
+import { damagedRecord, type Lake, readRecord } from './lake.ts';
 import { stateOf, type TableState } from './table-state.ts';
 
 /**
@@ -112,21 +112,52 @@ export async function extendLedger(
   const merged = latestRecords([...(await readSegments(lake, root, segments.slice(keep))), ...records]);
   const path = `_ledger/${randomUUID()}.json`;
   await lake.store.create(`${root}/${path}`, encodeJson(merged));
-  if (lake.isRemote) remembered.get(lake)?.set(path, merged);
+  if (lake.isRemote) segmentsOf(lake).set(path, { stored: merged, records: merged });
   return [...segments.slice(0, keep), { path, records: merged.length }];
 }
 
-const remembered = new WeakMap<Lake, Map<string, Delivery[]>>();
+/** Segments as their files hold them, by path. A path is random and its file never changes, so they can be cached. */
+export type StoredSegments = Record<string, unknown>;
+
+type Remembered = Map<string, { stored: unknown; records?: Delivery[] }>;
+
+const remembered = new WeakMap<Lake, Remembered>();
+
+function segmentsOf(lake: Lake): Remembered {
+  const known: Remembered = remembered.get(lake) ?? new Map();
+  remembered.set(lake, known);
+  return known;
+}
+
+export function offerSegments(lake: Lake, segments: StoredSegments): void {
+  const known = segmentsOf(lake);
+  for (const [path, stored] of Object.entries(segments)) if (!known.has(path)) known.set(path, { stored });
+}
+
+/** Those of a table's segments that are in memory, and have no more than so many records. */
+export function knownSegments(lake: Lake, bronze: Snapshot, mostRecords: number): StoredSegments {
+  const segments = stateOf(bronze).ledger?.segments ?? [];
+  return Object.fromEntries(
+    segments.flatMap(({ path, records }) => {
+      const known = records <= mostRecords && segmentsOf(lake).get(path);
+      return known ? [[path, known.stored]] : [];
+    }),
+  );
+}
+
+const segmentSchema = z.array(deliverySchema);
 
 async function readSegments(lake: Lake, root: string, segments: Segments): Promise<Delivery[]> {
-  const known = remembered.get(lake) ?? new Map<string, Delivery[]>();
-  remembered.set(lake, known);
+  const known = segmentsOf(lake);
   const read = async ({ path }: Segments[number]): Promise<Delivery[]> => {
-    const records =
-      known.get(path) ?? (await readRecord(lake.store, `${root}/${path}`, z.array(deliverySchema)));
-    if (!records) throw new WorkError(`${root}/${path} is missing: it records which files were loaded.`);
-    known.set(path, records);
-    return records.map(upgraded);
+    const file = `${root}/${path}`;
+    const segment = known.get(path) ?? { stored: await readRecord(lake.store, file, z.unknown()) };
+    if (segment.stored === undefined)
+      throw new WorkError(`${file} is missing: it records which files were loaded.`);
+    segment.records ??= segmentSchema.safeParse(segment.stored).data;
+    if (!segment.records) throw damagedRecord(lake.store, file);
+    known.set(path, segment);
+    return segment.records.map(upgraded);
   };
   return (await Promise.all(segments.map(read))).flat();
 }

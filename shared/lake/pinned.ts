@@ -10,7 +10,18 @@ import { type Pin, REMEMBERED_COMMITS, stateOf } from './table-state.ts';
 
 /** The version that a pin names. Undefined if it is no longer kept, or the table now has another history. */
 export async function pinnedIfKept(lake: Lake, table: string, pin: Pin): Promise<Snapshot | undefined> {
-  const snapshot = await lake.table(table).atIfKept(pin.version);
+  return ifPinned(await lake.table(table).atIfKept(pin.version), pin);
+}
+
+/**
+ * The version that a pin names, if it is in memory. What it records cannot change, but the table may have lost
+ * it since, so no row may be read through it. Only a commit's random name tells that it is the very version.
+ */
+export function pinnedInMemory(lake: Lake, table: string, pin: Pin): Snapshot | undefined {
+  return pin.commit === undefined ? undefined : ifPinned(lake.table(table).inMemory(pin.version), pin);
+}
+
+function ifPinned(snapshot: Snapshot | undefined, pin: Pin): Snapshot | undefined {
   if (snapshot?.id !== pin.id) return undefined;
   const { commits, dataVersion } = stateOf(snapshot);
   return commits?.[0] === pin.commit && dataVersion === pin.dataVersion ? snapshot : undefined;

@@ -9,6 +9,7 @@ import { auditColumns } from '../lake/platform-columns.ts';
 import { type Run, stepsOf } from '../lake/run.ts';
 import type { Workspace } from '../workspace.ts';
 import { type AuditEntry, withUnauditedCommits } from './audit-recovery.ts';
+import { finishAudit, startAudit, type WriteRows } from './background-audit.ts';
 
 /**
  * Adds a row to the audit table for each table that a step wrote, checked or failed on. At the end of a run
@@ -18,7 +19,28 @@ export async function audit(
   workspace: Workspace,
   run: Run,
   outcomes: Outcome[],
-  { endsRun = false } = {},
+  { endsRun = false, inBackground = false } = {},
+): Promise<void> {
+  if (!endsRun && !outcomes.some(isNews)) return;
+  const commit = (write: WriteRows): Promise<void> => commitRows(workspace, run, outcomes, endsRun, write);
+  const writeNow: WriteRows = async (sql, root) =>
+    (await (await workspace.embedded()).engine.write({ sql }, { root })).files;
+  try {
+    await finishAudit(run);
+  } catch (error) {
+    // An earlier step's fault must not cost this one its rows.
+    await commit(writeNow).catch(() => {});
+    throw error;
+  }
+  await (inBackground ? startAudit(workspace, run, commit) : commit(writeNow));
+}
+
+async function commitRows(
+  workspace: Workspace,
+  run: Run,
+  outcomes: Outcome[],
+  endsRun: boolean,
+  write: WriteRows,
 ): Promise<void> {
   const { lake } = workspace;
   const news = outcomes.filter(isNews);
@@ -37,10 +59,7 @@ export async function audit(
       auditColumns,
       entries.map((entry) => rowOf(entry, now)),
     );
-    if (written?.sql !== sql) {
-      const { engine } = await workspace.embedded();
-      written = { sql, ...(await engine.write({ sql }, { root: tableRoot(AUDIT_TABLE) })) };
-    }
+    if (written?.sql !== sql) written = { sql, files: await write(sql, tableRoot(AUDIT_TABLE)) };
     await lake.recordFormat();
     return {
       columns: auditColumns,

@@ -17,13 +17,17 @@ export async function reportStep(
   run: Run,
   step: Step,
   outcomes: Outcome[],
-  { isComplete = true } = {},
+  { isComplete = true, mayAuditLater = false } = {},
 ): Promise<void> {
   const hasNews = await raiseAlerts(workspace, pipeline, run, step, outcomes);
   // An unchanged release counts, since the run that made it may have crashed before it got here.
   const release = outcomes.find(({ table }) => table === RELEASE)?.version;
   if (release !== undefined) await queueRefresh(workspace, pipeline, release);
-  await audit(workspace, run, outcomes, { endsRun: isComplete && step === stepsOf(run).at(-1) });
+  await audit(workspace, run, outcomes, {
+    endsRun: isComplete && step === stepsOf(run).at(-1),
+    // Alerts and failures add warnings to the outcomes below, so those are audited first.
+    inBackground: mayAuditLater && !hasNews && !outcomes.some(isFailure),
+  });
 
   // A laptop has no timer, so each run also sends what earlier ones could not.
   const warnings = hasNews || step === stepsOf(run).at(-1) ? await sendQueued(workspace, pipeline) : [];

@@ -4,6 +4,7 @@ import { findPipeline, type Pipeline } from '../catalog/project.ts';
 import { loadLogCache } from '../lake/log-cache.ts';
 import { type Outcome, RELEASE, STEP, statusOf } from '../lake/outcome.ts';
 import { newRun, type Run, type RunOptions, stepsOf } from '../lake/run.ts';
+import { finishAudit } from '../monitoring/background-audit.ts';
 import { reportFault } from '../monitoring/report-fault.ts';
 import type { Workspace } from '../workspace.ts';
 import type { PlanOptions } from './context.ts';
@@ -29,6 +30,8 @@ export async function runSteps(
   try {
     return await runEachStep(workspace, run, planOptions);
   } finally {
+    // One is left only if a step has thrown, and that is the fault to tell.
+    await finishAudit(run).catch(() => {});
     workspace.lake.dropPrefetched();
   }
 }

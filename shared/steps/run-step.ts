@@ -1,10 +1,11 @@
 import { MINUTE_MS } from '../base/clock.ts';
 import { TimeLimitError } from '../base/errors.ts';
 import { counted } from '../base/wording.ts';
-import { findPipeline } from '../catalog/project.ts';
+import { findPipeline, type Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, type Step } from '../catalog/table-name.ts';
 import { tableOwners } from '../catalog/table-owners.ts';
-import { loadLogCache, saveLogCache } from '../lake/log-cache.ts';
+import { tablesRead } from '../compiler/graph.ts';
+import { dropWarmLogCache, keepLogCacheWarm, loadLogCache, saveLogCache } from '../lake/log-cache.ts';
 import type { Outcome, TableOutcome } from '../lake/outcome.ts';
 import { type Run, stepsOf } from '../lake/run.ts';
 import { reportFault } from '../monitoring/report-fault.ts';
@@ -41,7 +42,11 @@ export async function runStep(
   const outcomes: Outcome[] = [];
   const work = async (): Promise<Outcome[]> => {
     // A full rebuild trusts nothing that was derived.
-    if (!run.options.full) await loadLogCache(workspace.lake, pipeline.name);
+    await loadLogCache(
+      workspace.lake,
+      pipeline.name,
+      run.options.full ? 'none' : planOptions.isWholeRun ? 'file' : 'warm',
+    );
     try {
       for await (const outcome of implementations[step](context)) outcomes.push({ step, ...outcome });
     } finally {
@@ -64,14 +69,25 @@ export async function runStep(
   const hasWritten = outcomes.some(({ status }) => status === 'written');
   const readsAhead = planOptions.isWholeRun && workspace.lake.isRemote && hasWritten && step !== 'publish';
   const ahead = readsAhead ? prefetchAfter(context, step).catch(() => {}) : undefined;
-  await reportStep(workspace, pipeline, run, step, outcomes).finally(() => ahead);
+  const mayAuditLater = readsAhead && !(await readsAudit(workspace, pipeline));
+  await reportStep(workspace, pipeline, run, step, outcomes, { mayAuditLater }).finally(() => ahead);
   if (step !== 'ingest' && hasWritten) await workspace.cacheGraph(await workspace.graph(pipeline));
-  if (step === stepsOf(run).at(-1) && run.audited?.length) await cacheLogs(workspace, pipeline.name);
+  if (workspace.lake.isRemote) await cacheLogs(context, step).catch(() => {});
   return outcomes;
 }
 
-/** The step's work stands, so no fault here may fail it. */
-async function cacheLogs({ project, lake }: Workspace, name: string): Promise<void> {
-  const own = [...tableOwners(project)].flatMap(([table, { pipeline }]) => (pipeline === name ? table : []));
-  await saveLogCache(lake, name, [...own, AUDIT_TABLE]).catch(() => {});
+/** A query that reads the audit must find the earlier steps' rows there. */
+async function readsAudit(workspace: Workspace, pipeline: Pipeline): Promise<boolean> {
+  const { pipelines } = await workspace.graph(pipeline);
+  return pipelines.some((each) => each.pipeline === pipeline && tablesRead(each).includes(AUDIT_TABLE));
+}
+
+/** Leaves what is known of the logs for the next step, or the next run. The step's work stands, whatever becomes of this. */
+async function cacheLogs({ workspace, lake, run, isWholeRun }: RunContext, step: Step): Promise<void> {
+  const own = [...tableOwners(workspace.project)].filter(([, { pipeline }]) => pipeline === run.pipeline);
+  const tables = [...own.map(([table]) => table), AUDIT_TABLE];
+  if (step === stepsOf(run).at(-1)) {
+    dropWarmLogCache(lake, run.pipeline);
+    if (run.audited?.length) await saveLogCache(lake, run.pipeline, tables, run.pins);
+  } else if (!isWholeRun) keepLogCacheWarm(lake, run.pipeline, tables);
 }

@@ -2,7 +2,9 @@ import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { findFeed } from '../../shared/catalog/project.ts';
 import { loadLogCache } from '../../shared/lake/log-cache.ts';
+import { currentRelease } from '../../shared/lake/releases.ts';
 import { erase } from '../../shared/maintenance/erase/erase.ts';
+import { onLanded, onSignal } from '../../shared/orchestration/handlers.ts';
 import { type Azurite, startAzurite } from '../support/azurite.ts';
 import { source, TestProject } from '../support/project.ts';
 import { emptyBlobStore, storeWith } from '../support/stores.ts';
@@ -101,3 +103,114 @@ test('an erasure leaves no cache that has the value', async () => {
   await load('bert', 300);
   expect([await total(), (await cached()).includes('zelda')]).toEqual([['301'], false]);
 });
+
+test.each(['a cache', 'no cache'])(
+  'a run that found %s and outlasts an erasure does not bring the value back',
+  async (found) => {
+    const { project, store, load } = await shop();
+    await load('zelda', 20);
+    if (found === 'no cache') await store.delete(CACHE);
+    await project.drop('sales', 'late.csv', 'id,amount\nbert,300\n');
+    let hasErased = false;
+    const afterErasure = (operation) => [
+      operation,
+      async (path, ...rest) => {
+        if (path === CACHE) {
+          await project.use((workspace) =>
+            erase(workspace, findFeed(workspace.project, 'sales'), { column: 'id', value: 'zelda' }),
+          );
+          hasErased = true;
+        }
+        return store[operation](path, ...rest);
+      },
+    ];
+    await project.run(
+      {},
+      storeWith(store, Object.fromEntries(['create', 'replace', 'put'].map(afterErasure))),
+    );
+    expect([hasErased, String(gunzipSync((await store.get(CACHE)).bytes)).includes('zelda')]).toEqual([
+      true,
+      false,
+    ]);
+  },
+);
+
+test('a checkpoint that is written from the cache does not read the log again, and has the tombstones of the one before', async () => {
+  const { project, store, load } = await shop();
+  const commitUpTo = (version: number) =>
+    project.use(async ({ lake }) => {
+      const table = lake.table('views.total');
+      for (let base = await table.latest(); base.version < version; )
+        base = (await table.commit(base, { columns: base.columns, operation: 'CHECK' })).snapshot;
+    });
+  await commitUpTo(9);
+  await load('bert', 20);
+  await commitUpTo(18);
+  await load('cleo', 300);
+  await project.drop('sales', 'last.csv', 'id,amount\ndave,4000\n');
+  const read: string[] = [];
+  await project.run({}, storeWith(store, { get: (path) => read.push(path) && store.get(path) }));
+  expect(read.flatMap((path) => /views\/total\/_delta_log\/0*(.*)/.exec(path)?.[1] ?? [])).toEqual([
+    // A listing of versions 10 to 19 cannot show that there is no later one.
+    '20.json',
+    '10.checkpoint.parquet',
+  ]);
+  for (const { path } of await store.list('tables/views/total/_delta_log/'))
+    if (!/020\.|_last/.test(path)) await store.delete(path);
+  const tombstones = await project.use(async ({ lake }) =>
+    lake.table('views.total').tombstones(await lake.table('views.total').latest()),
+  );
+  // Each of the three later drops replaced the view's one file.
+  expect(tombstones.size).toBe(3);
+});
+
+/** One instance plays the five functions. Gives the logs and ledgers that each step asked about. */
+async function throughFunctions(project: TestProject, landed: string, before = async (_step: string) => {}) {
+  const { store } = project;
+  const asked: Record<string, string[]> = {};
+  let step = 'ingest';
+  const noting = (operation) => [
+    operation,
+    (path) => {
+      const [, what] = /^(?:tables|control)\/(.*\/_delta_log|.*\/_ledger|log-cache)/.exec(path) ?? [];
+      if (what) asked[step] = [...(asked[step] ?? []), what.replace('/_delta_log', '')].sort();
+      return store[operation](path);
+    },
+  ];
+  const instance = storeWith(store, Object.fromEntries(['get', 'listChecksums'].map(noting)));
+  await project.use((workspace) => onLanded(workspace, landed), instance);
+  for (step of ['clean', 'features', 'aggregate', 'publish']) {
+    await before(step);
+    for (const { path } of await store.list(`control/signals/${step}/`))
+      await project.use((workspace) => onSignal(workspace, path), instance);
+  }
+  return asked;
+}
+
+test('a warm instance reads the cache once, no ledger, and no entry that its own steps wrote', async () => {
+  const { project, total } = await shop();
+  expect(
+    await throughFunctions(project, await project.drop('sales', '2.csv', 'id,amount\nbert,20\n')),
+  ).toEqual({
+    ingest: ['bronze/sales', 'gold/pipeline_audit', 'log-cache'],
+    clean: ['bronze/sales', 'gold/pipeline_audit', 'quarantine/sales', 'quarantine/sales', 'silver/sales'],
+    publish: ['bronze/sales', 'gold/pipeline_audit', 'silver/sales', 'views/total'],
+  });
+  expect(await total()).toEqual(['21']);
+});
+
+test.each(['bronze', 'silver'])(
+  'a warm instance releases no version that %s has lost since an earlier step',
+  async (layer) => {
+    const { project, store, total } = await shop();
+    const landed = await project.drop('sales', '2.csv', 'id,amount\nbert,20\n');
+    await throughFunctions(project, landed, async (step) => {
+      // As a restore from a backup leaves it.
+      if (step === 'publish')
+        await store.delete(`tables/${layer}/sales/_delta_log/${'1'.padStart(20, '0')}.json`);
+    });
+    expect((await project.use(({ lake }) => currentRelease(lake, 'main'))).number).toBe(1);
+    await project.mustRun();
+    expect(await total()).toEqual(['21']);
+  },
+);

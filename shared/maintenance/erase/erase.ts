@@ -2,7 +2,7 @@ import { UsageError, WorkError } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { readRecord } from '../../lake/lake.ts';
-import { deleteLogCache } from '../../lake/log-cache.ts';
+import { clearLogCache } from '../../lake/log-cache.ts';
 import { RELEASE } from '../../lake/outcome.ts';
 import { downstreamOf } from '../../reconciliation/retract.ts';
 import { runPipelines } from '../../steps/run-pipeline.ts';
@@ -124,7 +124,7 @@ export async function erase(
   await redactRecords(lake, subject);
   await redactAudit(workspace, pipelines, reached, subject);
   await purgeHistory(workspace, reached);
-  await deleteLogCache(lake);
+  await clearLogCache(lake, workspace.project.pipelines);
   await lake.store.delete(record);
   erasure.warnings.push(...(await deleteLeftovers(lake, reached)));
   return erasure;

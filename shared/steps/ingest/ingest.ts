@@ -26,7 +26,7 @@ export async function* ingest(context: RunContext): AsyncGenerator<TableOutcome>
   // A whole run ends by reading the audit's log, even if it has had nothing to do.
   const audit = lake.isRemote && isWholeRun && !dryRun ? [lake.table(AUDIT_TABLE)] : [];
   const [surveys] = await Promise.all([
-    surveyTogether(lake, feeds),
+    surveyTogether(context.workspace, feeds),
     eachSettled(audit, (table) => table.latest()),
   ]);
   yield* runOnWorkers(

@@ -1,9 +1,11 @@
 import { eachSettled } from '../../base/concurrency.ts';
 import type { Feed } from '../../catalog/feed.ts';
+import { allFeeds } from '../../catalog/project.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { type LandedFile, landedFiles } from '../../lake/landing.ts';
+import { LANDING, type LandedFile, landedFiles } from '../../lake/landing.ts';
 import { type Delivery, readLedger } from '../../lake/ledger.ts';
+import type { Workspace } from '../../workspace.ts';
 
 /** What a source has loaded, and what lies in its landing folder. */
 export interface Survey {
@@ -14,21 +16,35 @@ export interface Survey {
   files: LandedFile[];
 }
 
-export async function surveyFeed(lake: Lake, feed: Feed): Promise<Survey> {
+async function readLoaded(lake: Lake, feed: Feed): Promise<Omit<Survey, 'files'>> {
   const at = performance.now();
   const base = await lake.table(feed.bronze).latest();
-  const ledger = await readLedger(lake, base);
+  return { at, base, ledger: await readLedger(lake, base) };
+}
+
+export async function surveyFeed(lake: Lake, feed: Feed): Promise<Survey> {
+  const loaded = await readLoaded(lake, feed);
   // Listed after the ledger is read, so that nothing offered here is older than something recorded there.
-  return { at, base, ledger, files: await landedFiles(lake, feed, ledger) };
+  return { ...loaded, files: await landedFiles(lake, feed, loaded.ledger) };
 }
 
 /**
  * In a storage account, surveys the sources all at once. It leaves out one that fails, which then meets its
- * fault in its own turn, and one that was renamed, whose bronze may first have to be taken over.
+ * fault in its own turn, and one that was renamed, whose bronze may first have to be taken over. Where these
+ * are all of the project's sources, one listing of landing serves them all.
  */
-export async function surveyTogether(lake: Lake, feeds: Feed[]): Promise<Map<Feed, Survey>> {
-  const surveys = new Map<Feed, Survey>();
+export async function surveyTogether(
+  { lake, project }: Workspace,
+  feeds: Feed[],
+): Promise<Map<Feed, Survey>> {
   const wanted = lake.isRemote ? feeds.filter(({ formerNames }) => formerNames.length === 0) : [];
-  await eachSettled(wanted, async (feed) => surveys.set(feed, await surveyFeed(lake, feed)));
+  const loaded = new Map<Feed, Omit<Survey, 'files'>>();
+  await eachSettled(wanted, async (feed) => loaded.set(feed, await readLoaded(lake, feed)));
+  const isAll = wanted.length > 1 && wanted.length === allFeeds(project).length;
+  const landing = isAll ? await lake.store.list(LANDING) : undefined;
+  const surveys = new Map<Feed, Survey>();
+  await eachSettled([...loaded], async ([feed, known]) =>
+    surveys.set(feed, { ...known, files: await landedFiles(lake, feed, known.ledger, landing) }),
+  );
   return surveys;
 }

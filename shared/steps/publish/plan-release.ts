@@ -5,7 +5,7 @@ import { descendsFrom, pinnedIfKept } from '../../lake/pinned.ts';
 import { currentRelease, type Release } from '../../lake/releases.ts';
 import { dataIdentity, pinOf } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
-import { prefetchTables } from '../table-build/prefetch.ts';
+import { prefetchLedgers, prefetchTables } from '../table-build/prefetch.ts';
 import { outcomeIfNoWork } from '../table-build/refresh-table.ts';
 import {
   blockedBy,
@@ -33,6 +33,7 @@ export async function planRelease(context: StepContext): Promise<ReleasePlan> {
   });
   const { own, foreign } = tablesOf(context);
   const sources = [...own.filter((table) => !isView(table)), ...foreign];
+  await prefetchLedgers(context);
   const stop = await blockedBy({ ...context, selected: undefined }, sources, true);
   const isPartial = context.selected && stop?.stop === 'waiting';
   if (stop && stop.stop !== 'planned')

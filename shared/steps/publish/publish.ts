@@ -2,9 +2,10 @@ import { dateIn } from '../../base/clock.ts';
 import { isPermanent } from '../../base/errors.ts';
 import { fingerprint } from '../../base/fingerprint.ts';
 import { isView } from '../../catalog/table-name.ts';
+import { inputsOf } from '../../compiler/graph.ts';
 import { releaseSubject } from '../../lake/failures.ts';
 import { RELEASE, startStopwatch, type TableOutcome } from '../../lake/outcome.ts';
-import { createRelease } from '../../lake/releases.ts';
+import { createRelease, type Release } from '../../lake/releases.ts';
 import { dataIdentity } from '../../lake/table-state.ts';
 import { type CheckResult, describeFindings } from '../../quality/run-checks.ts';
 import type { RunContext, StepContext } from '../context.ts';
@@ -16,6 +17,7 @@ import { failureMessage, prepare } from '../table-build/prepare.ts';
 import { attemptFingerprint } from '../table-build/refresh-table.ts';
 import { checkStamp, type Plan } from '../table-build/staleness.ts';
 import { stepContext } from '../table-build/step-context.ts';
+import { runOnWorkers, type Task } from '../workers.ts';
 import { accessOf } from './access.ts';
 import { planRelease, type ReleasePlan } from './plan-release.ts';
 import { runReleaseChecks } from './release-checks.ts';
@@ -24,6 +26,8 @@ import { inheritRollback } from './renamed-pipeline.ts';
 import { alignViews } from './restore-views.ts';
 import { tablesOf } from './tables-of.ts';
 import { withdrawRemovedViews } from './withdraw-views.ts';
+
+const PARALLEL_COMMITS = 8;
 
 type Due = ReleasePlan & { kind: 'due' };
 type Staged = { plan: Plan; draft: CheckedDraft; cost: Partial<TableOutcome> };
@@ -48,6 +52,7 @@ async function buildAndRelease(context: StepContext): Promise<TableOutcome[]> {
   for (;;) {
     const plan = await planRelease(context);
     if (plan.kind === 'settled') return plan.findings;
+    await requireNewVersionsKept(context, plan.current);
     const isInherited = !context.dryRun && (await inheritRollback(context, plan.current));
     const outcomes = isInherited ? undefined : await execute(context, plan);
     if (outcomes) return [...plan.unchanged, ...outcomes];
@@ -59,6 +64,26 @@ async function buildAndRelease(context: StepContext): Promise<TableOutcome[]> {
       if (run.stopped[table] === 'planned') delete run.stopped[table];
     }
   }
+}
+
+/**
+ * A table may have been deleted or restored since an earlier step pinned it. A new release must not name a
+ * version that is gone, unless the current one already does.
+ */
+async function requireNewVersionsKept(
+  { pipeline, nodes, inputs }: StepContext,
+  current: Release | undefined,
+): Promise<void> {
+  const pins = await inputs.pins([
+    ...pipeline.feeds.map(({ bronze }) => bronze),
+    ...nodes.map(({ table }) => table),
+  ]);
+  const isNew = (table: string): boolean => pins[table]?.commit !== current?.tables[table]?.commit;
+  await Promise.all(
+    Object.keys(pins)
+      .filter(isNew)
+      .map((table) => inputs.snapshot(table)),
+  );
 }
 
 async function execute(context: StepContext, plan: Due): Promise<TableOutcome[] | undefined> {
@@ -121,7 +146,37 @@ async function stageViews(
   return undefined;
 }
 
-/** A draft leaves `staged` before its commit is tried: after a lost reply, the log may name its files. */
+/**
+ * Commits each view after those that it reads, in a storage account several at once. Gives nothing if one lost
+ * a race. A draft leaves `staged` before its commit is tried: after a lost reply, the log may name its files.
+ */
+async function commitViews(context: StepContext, staged: Staged[]): Promise<TableOutcome[] | undefined> {
+  let hasLost = false;
+  const names = staged.map(({ plan }) => plan.node.table);
+  const tasks = staged.map(
+    (view, index): Task => ({
+      name: view.plan.node.table,
+      after: names.slice(0, index).filter((table) => inputsOf(view.plan.node).includes(table)),
+      async *work() {
+        if (hasLost) return;
+        staged.splice(staged.indexOf(view), 1);
+        context.inputs.drafts.delete(view.plan.node.table);
+        const [committed] = (await commitDraft(context, view.plan, view.draft)) ?? [];
+        if (committed) yield { ...committed, ...view.cost };
+        else hasLost = true;
+      },
+    }),
+  );
+  // A commit needs no engine, so one workspace can stand for many workers.
+  const workers = Array.from(
+    { length: context.lake.isRemote ? PARALLEL_COMMITS : 1 },
+    () => context.workspace,
+  );
+  const outcomes: TableOutcome[] = [];
+  for await (const outcome of runOnWorkers(workers, tasks)) outcomes.push(outcome);
+  return hasLost ? undefined : outcomes;
+}
+
 async function commitAll(
   context: StepContext,
   { current, why }: Due,
@@ -129,13 +184,8 @@ async function commitAll(
   checks: CheckResult[],
 ): Promise<TableOutcome[] | undefined> {
   const { lake, run, inputs } = context;
-  const outcomes: TableOutcome[] = [];
-  for (let view = staged.shift(); view; view = staged.shift()) {
-    inputs.drafts.delete(view.plan.node.table);
-    const [committed] = (await commitDraft(context, view.plan, view.draft)) ?? [];
-    if (!committed) return undefined;
-    outcomes.push({ ...committed, ...view.cost });
-  }
+  const outcomes = await commitViews(context, staged);
+  if (!outcomes) return undefined;
   await withdrawRemovedViews(context, current);
   const { own, foreign } = tablesOf(context);
   const number = (current?.number ?? 0) + 1;

@@ -10,7 +10,7 @@ import { hasSameOrigin } from './release-fingerprint.ts';
  */
 export async function inheritRollback(context: StepContext, current: Release | undefined): Promise<boolean> {
   const { lake, run, workspace } = context;
-  const snapshots = await Promise.all(context.nodes.map(({ table }) => context.inputs.snapshot(table)));
+  const snapshots = await Promise.all(context.nodes.map(({ table }) => context.inputs.recorded(table)));
   const builders = new Set(snapshots.map((snapshot) => snapshot && stateOf(snapshot).recipe?.pipeline));
   for (const name of builders) {
     if (!name || workspace.project.pipelines.some((pipeline) => pipeline.name === name)) continue;

@@ -5,7 +5,7 @@ import type { Graph } from '../../compiler/graph.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { emptyRelation, type Query, type Relation } from '../../engine/engine.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { pinnedSnapshot } from '../../lake/pinned.ts';
+import { pinnedInMemory, pinnedSnapshot } from '../../lake/pinned.ts';
 import { currentRelease } from '../../lake/releases.ts';
 import type { Run } from '../../lake/run.ts';
 import {
@@ -53,6 +53,12 @@ export class Inputs {
     if (table === AUDIT_TABLE) return this.lake.table(table).latest();
     const pin = await this.pin(table);
     return pin ? pinnedSnapshot(this.lake, table, pin) : undefined;
+  }
+
+  /** The pinned version, for what it records and never for its rows: storage is not asked whether it is still kept. */
+  async recorded(table: string): Promise<Snapshot | undefined> {
+    const pin = await this.pin(table);
+    return (pin && pinnedInMemory(this.lake, table, pin)) ?? this.snapshot(table);
   }
 
   async relation(table: string, version?: number): Promise<Relation> {

@@ -14,14 +14,19 @@ import type { RunContext, StepContext } from '../context.ts';
 
 /** A fault is left for the plan of its table to meet and report. */
 export async function prefetchTables(context: StepContext, step: Step): Promise<void> {
-  const { lake, inputs, pipeline } = context;
+  const { lake } = context;
   const nodes = context.nodes.filter(({ table }) => stepOf(table) === step);
   if (!lake.isRemote || nodes.length === 0) return;
   await eachSettled(withCompanions(nodes), (table) => lake.table(table).prefetch());
   // Bronze comes second, so that no table was built from a later bronze than this run's.
   if (context.isWholeRun && step === 'clean')
     await eachSettled(nodes, (node) => pinAsIngested(context, node));
-  await eachSettled(pipeline.feeds, async ({ bronze }) => readLedger(lake, await inputs.snapshot(bronze)));
+  await prefetchLedgers(context);
+}
+
+export async function prefetchLedgers({ lake, inputs, pipeline }: StepContext): Promise<void> {
+  if (!lake.isRemote) return;
+  await eachSettled(pipeline.feeds, async ({ bronze }) => readLedger(lake, await inputs.recorded(bronze)));
 }
 
 /** For a run that goes on in this process: reads what its next steps begin with, while a step's audit is written. */

@@ -172,7 +172,7 @@ async function awaitedSources(context: StepContext): Promise<string[]> {
 
 async function hasDelivered({ run, lake, inputs }: StepContext, bronze: string): Promise<boolean> {
   if (run.stopped[bronze] === 'planned') return true;
-  const deliveries = await readLedger(lake, await inputs.snapshot(bronze));
+  const deliveries = await readLedger(lake, await inputs.recorded(bronze));
   return deliveries.some(({ status }) => status === 'loaded' || status === 'retracted');
 }
 
