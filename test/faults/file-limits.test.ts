@@ -1,18 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import { test } from 'vitest';
 import { workbook, zip } from '../intake/files/workbook.ts';
 import { duckdb } from '../support/duckdb.ts';
 import { source, TestProject } from '../support/project.ts';
+import { expectRefusal } from './function-process.ts';
 
 const MiB = 2 ** 20;
 const over = (limit: number, unit = 'x') => unit.repeat(Math.floor(limit / unit.length) + 1);
 const names = Array.from({ length: 2001 }, (_, at) => `c${at}`);
-// On Linux, getrusage would report the parent's peak at the time of the fork if that were higher.
-const reportPeak = `data:text/javascript,import fs from 'node:fs';
-  process.on('exit', () => console.log(fs.readFileSync('/proc/self/status', 'utf8')));`;
 
 /** `rows` is SQL. A text of any length goes into the dictionary. */
 async function parquet(rows: string) {
@@ -23,6 +21,21 @@ async function parquet(rows: string) {
   return readFileSync(path);
 }
 const repeated = (value: string, rows: number) => parquet(`SELECT ${value} AS a FROM range(${rows})`);
+/** Pages that unpack to 400 MB, in a file that is large enough for that. Only its last row is too long. */
+const longTexts = () =>
+  parquet(
+    `SELECT repeat(md5(i::TEXT), CASE WHEN i = 399 THEN ${MiB / 4 + 1} ELSE ${MiB / 32} END) AS a FROM range(400) t(i)`,
+  );
+/** Two megabytes that do not compress, so that the file's allowance is 400 MB. */
+const ballast = `CASE WHEN i = 0 THEN (SELECT string_agg(md5(j::TEXT), '') FROM range(${MiB / 16}) t(j)) END`;
+const withBallast = (value: string) => parquet(`SELECT ${value} AS a, ${ballast} AS b FROM range(2000) t(i)`);
+
+function sharedPrefixes() {
+  const text = Buffer.alloc(8 * MiB + 1, 'x');
+  const data = Array.from({ length: 40 }, (_, at) => (at < 39 ? text.subarray(1) : text));
+  const columnData = [{ name: 'a', data, type: 'BYTE_ARRAY', encoding: 'DELTA_BYTE_ARRAY' }];
+  return Buffer.from(parquetWriteBuffer({ columnData, pageSize: 2 ** 31, statistics: false }));
+}
 const megabyte = `repeat('x', ${MiB})`;
 
 /** Each gives a file just past the documented limit: its content, or the size of a file of zeros. */
@@ -45,6 +58,14 @@ const cases: [string, string, () => string | Buffer | number | Promise<Buffer>][
     'a Parquet file',
     () => parquet(`SELECT 1 AS a, ${names.slice(1).map((name) => `1 AS ${name}`)}`),
   ],
+  ['row length', 'the last of many long Parquet texts', longTexts],
+  ['row length', 'Parquet texts with shared prefixes', sharedPrefixes],
+  [
+    'row length',
+    'a Parquet list of numbers',
+    () => parquet(`SELECT range(if(i = 9, ${4 * MiB + 1}, 0)) AS a FROM range(10) t(i)`),
+  ],
+  ['expansion', 'lists in a Parquet file of megabytes', () => withBallast(`[repeat('x', ${MiB / 2})]`)],
   ['expansion', 'a Parquet dictionary', () => repeated(megabyte, 65)],
   ['expansion', 'a Parquet dictionary of gigabytes', () => repeated(megabyte, 2100)],
   ['expansion', 'a Parquet dictionary in lists', () => repeated(`[${megabyte}]`, 1100)],
@@ -61,6 +82,14 @@ const cases: [string, string, () => string | Buffer | number | Promise<Buffer>][
   ],
   ['expansion', 'a gzip file', () => gzipSync(`a,b\n${over(64 * MiB, '1,2\n')}`)],
   ['expansion', 'a zip archive', () => zip({ 'a.csv': `a,b\n${over(64 * MiB, '1,2\n')}` })],
+  [
+    'expansion',
+    'the workbooks in a zip archive',
+    () => {
+      const book = workbook({ S: [['a'], ...Array(1050).fill(['x'.repeat(32_000)])] });
+      return zip({ '1.xlsx': book, '2.xlsx': book });
+    },
+  ],
   ['expansion', 'a shared text', () => workbook({ S: [['a'], ...Array(2100).fill(['x'.repeat(32_000)])] })],
   [
     'workbook text',
@@ -86,22 +115,5 @@ test.each(cases)("the %s limit refuses %s, in a function's memory", async (limit
   writeFileSync(path, typeof content === 'number' ? '' : content);
   if (typeof content === 'number') truncateSync(path, content);
 
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    [
-      '--import',
-      reportPeak,
-      resolve('dist/cli/main.js'),
-      'run',
-      '--project',
-      project.dir,
-      '--lake',
-      project.lakeDir,
-    ],
-    { encoding: 'utf8', env: { ...process.env, MILLRACE_MEMORY_MB: '896', MILLRACE_THREADS: '1' } },
-  );
-  const peakMb = Number(/VmHWM:\s*(\d+)/.exec(stdout)?.[1]) / 1024;
-  expect([status, stderr]).toEqual([1, expect.stringMatching(new RegExp(`was refused.*${limit} limit of`))]);
-  console.log(`${limit}, ${_}: peak ${Math.round(peakMb)} MB`);
-  expect(peakMb).toBeLessThan(600);
+  await expectRefusal(project, new RegExp(`was refused.*${limit} limit of`), `${limit}, ${_}`);
 });

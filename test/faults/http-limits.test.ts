@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { FUNCTION_SETTINGS } from '../../bench/project.ts';
 import { nextOf } from '../serve/fixtures.ts';
 import { source, TestProject } from '../support/project.ts';
-
-const MOST_MB = 600;
+import { MOST_MB, peakMbIn } from './function-process.ts';
 
 /** The built host in a process of its own, whose peak memory Linux reports. */
 async function serve(files) {
@@ -23,7 +23,7 @@ async function serve(files) {
     '--lake',
     project.lakeDir,
   ];
-  const child = spawn(process.execPath, args);
+  const child = spawn(process.execPath, args, { env: { ...process.env, ...FUNCTION_SETTINGS } });
   const ended = once(child, 'close');
   onTestFinished(async () => void (child.kill('SIGKILL') && (await ended)));
   let output = '';
@@ -33,8 +33,7 @@ async function serve(files) {
     });
   await expect.poll(() => output).toContain('Watching');
   const api = `${/http:\/\/127\.0\.0\.1:\d+/.exec(output)[0]}/api`;
-  const peakMb = () =>
-    Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024;
+  const peakMb = () => peakMbIn(readFileSync(`/proc/${child.pid}/status`, 'utf8'));
   return { api, peakMb };
 }
 

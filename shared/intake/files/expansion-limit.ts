@@ -10,11 +10,6 @@ export class Expansion {
     private readonly packed: number,
   ) {}
 
-  /** The most bytes that the file may come to. */
-  get allowance(): number {
-    return Math.max(this.limits.freeExpansionBytes, this.limits.expansion * this.packed);
-  }
-
   /** Counts bytes that are written to scratch. */
   add(bytes: number): void {
     this.unpacked += bytes;

@@ -5,6 +5,8 @@ const MiB = 2 ** 20;
 /** Set above real use: they are there to stop a broken file quickly. docs/reference/files.md lists them. */
 export const defaultLimits = {
   fileBytes: 4096 * MiB,
+  /** The files of a table in another system, or all that a source type yields. */
+  remoteBytes: 4096 * MiB,
   rowBytes: 8 * MiB,
   columns: 2000,
   jsonDepth: 100,
@@ -29,6 +31,8 @@ function size(bytes: number): string {
 
 const reasons = {
   fileBytes: (n: number) => `The file is larger than the file size limit of ${size(n)}. Split it.`,
+  remoteBytes: (n: number) =>
+    `The source is larger than the remote copy limit of ${size(n)}. Read less of it, through a query or a view.`,
   rowBytes: (n: number) => `A row is longer than the row length limit of ${size(n)}.`,
   columns: (n: number) => `The file has more columns than the column limit of ${n}.`,
   jsonDepth: (n: number) => `A value is nested deeper than the JSON nesting limit of ${n} levels.`,

@@ -8,6 +8,9 @@ import { literal, name, names, text } from '../../base/quote.ts';
 import type { Add, Metadata, Protocol } from '../../delta/actions.ts';
 import { checkReadable } from '../../delta/protocol.ts';
 import { type DuckDb, fileLiteral } from '../../engine/duckdb/connection.ts';
+import type { Limits } from '../files/limits.ts';
+import { enforceSizeOfAll } from '../files/parquet/size.ts';
+import type { Downloads } from '../remote/downloads.ts';
 import { byNaming, physicalNaming } from './column-mapping.ts';
 import { deletedRows } from './deletion-vector.ts';
 import { duckDbType, type ForeignField, foreignFields, type Naming, withOwnNames } from './fields.ts';
@@ -31,12 +34,13 @@ export interface ForeignTable {
   files: Add[];
   /** A data file or a deletion vector's file, on this machine. */
   localFile(uri: string): Promise<string>;
+  isLocal?: boolean | undefined;
 }
 
 export interface CopyOptions {
   duckdb: DuckDb;
-  /** A path for a file that is deleted once the copy is made. */
-  scratch(): string;
+  limits: Limits;
+  downloads: Downloads;
   /** Given the table's columns with their Delta types, says which rows are wanted. */
   boundFor?: ((columns: { name: string; type: string }[]) => LowerBound | undefined) | undefined;
 }
@@ -56,8 +60,16 @@ export async function copyTable(table: ForeignTable, toFile: string, options: Co
   );
   const bounded = bound && findColumn(fields, bound.column);
   const wanted = table.files.filter((add) => !(bounded && isBelow(add, physical(bounded), bound)));
+  const statedBytes = wanted.reduce((sum, { size }) => sum + size, 0);
+  await options.downloads.expect(statedBytes, { isWhole: !bound, isLocal: table.isLocal });
   const files = await Promise.all(
     wanted.map(async (add) => ({ add, local: await table.localFile(add.path) })),
+  );
+
+  // A row that is too long may be one that was deleted. Such a file is judged in the copy alone.
+  await enforceSizeOfAll(
+    files.filter(({ add }) => !add.deletionVector).map(({ local }) => local),
+    options,
   );
 
   const scans: string[] = [];
@@ -76,7 +88,7 @@ async function scanSql(
   table: ForeignTable,
   fields: ForeignField[],
   { files, naming }: { files: LocalFile[]; naming: Naming },
-  { scratch }: CopyOptions,
+  { downloads }: CopyOptions,
 ): Promise<string> {
   const physical = physicalNaming(table.metadata, table.name);
   const partitions = table.metadata.partitionColumns.map((column) => findColumn(fields, column));
@@ -94,7 +106,7 @@ async function scanSql(
     hive_partitioning = false, schema = MAP {${stored.join(', ')}}) AS stored`;
   if (!files.some(({ add }) => add.deletionVector)) return `(${scan})`;
 
-  const ranges = scratch();
+  const ranges = downloads.scratch();
   await writeDeletedRanges(table, files, ranges);
   return `(${scan} ANTI JOIN (
       SELECT file, unnest(range(first, beyond)) AS position FROM read_csv(${fileLiteral(ranges)},

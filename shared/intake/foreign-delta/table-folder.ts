@@ -3,6 +3,9 @@ export interface TableFolder {
   /** For messages. Holds no secret. */
   readonly location: string;
 
+  /** Its files lie on this machine, and need no room of their own. */
+  readonly isLocal?: boolean;
+
   /** The names below `_delta_log/`. */
   listLog(): Promise<string[]>;
 

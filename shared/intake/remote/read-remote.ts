@@ -8,7 +8,8 @@ import type { Source } from '../../catalog/source.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { QueryError } from '../../engine/engine.ts';
-import { Downloads } from './downloads.ts';
+import { defaultLimits, type Limits } from '../files/limits.ts';
+import { Downloads, explainFullDisk } from './downloads.ts';
 import type { RemoteContext, RemoteRows, RemoteTable, RemoteVersion } from './remote.ts';
 import { lowerBound, type Watermark } from './watermark.ts';
 
@@ -25,6 +26,8 @@ export interface RemoteOptions {
   since?: Watermark | undefined;
   /** Where the last poll ended, for a type that keeps a cursor. */
   cursor?: string | undefined;
+  limits?: Partial<Limits>;
+  freeBytesIn?: (folder: string) => Promise<number>;
 }
 
 /** Reads a source that lies in another system into one local file. */
@@ -90,18 +93,21 @@ async function withContext<T>(
   use: (context: RemoteContext) => Promise<T>,
 ): Promise<T> {
   const { duckdb, since, clock = systemClock, pause = sleep, version = source.config.version } = options;
-  const downloads = new Downloads(duckdb);
+  const limits = { ...defaultLimits, ...options.limits };
+  const downloads = new Downloads(duckdb, limits, options.freeBytesIn);
   const context: RemoteContext = {
     ...options,
     source: { ...source, config: { ...source.config, version } },
     clock,
     pause,
+    limits,
     downloads,
-    scratch: () => downloads.scratch(),
     boundFor: since && ((columns) => lowerBound(since, columns)),
   };
   try {
     return await use(context);
+  } catch (error) {
+    throw explainFullDisk(error);
   } finally {
     await downloads.discard();
   }

@@ -2,7 +2,6 @@ import type { Clock } from '../../base/clock.ts';
 import type { Environment } from '../../base/settings.ts';
 import type { Source } from '../../catalog/source.ts';
 import type { CopyOptions } from '../foreign-delta/copy-table.ts';
-import type { Downloads } from './downloads.ts';
 import type { Watermark } from './watermark.ts';
 
 /** What each kind of remote source works with. */
@@ -14,7 +13,6 @@ export interface RemoteContext extends CopyOptions {
   clock: Clock;
   /** Waits, before a request is made again. */
   pause(milliseconds: number): Promise<void>;
-  downloads: Downloads;
   since?: Watermark | undefined;
   cursor?: string | undefined;
 }

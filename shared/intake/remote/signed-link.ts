@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import { secureUrl } from '../../base/network.ts';
 import { writeChunks } from '../files/bytes.ts';
 import type { RemoteContext } from './remote.ts';
@@ -31,9 +30,16 @@ export async function downloadSigned(
       storage.secret(secret);
     try {
       return await storage.call({ url, headers }, async ({ body }) => {
-        await writeChunks(toFile, (body ?? []) as AsyncIterable<Buffer>);
-        if ((await stat(toFile)).size < size)
-          throw new MalformedReplyError('sent a file that was cut short.');
+        let bytes = 0;
+        async function* counted(): AsyncGenerator<Buffer> {
+          for await (const chunk of (body ?? []) as AsyncIterable<Buffer>) {
+            bytes += chunk.length;
+            context.downloads.count(toFile, bytes);
+            yield chunk;
+          }
+        }
+        await writeChunks(toFile, counted());
+        if (bytes < size) throw new MalformedReplyError('sent a file that was cut short.');
       });
     } catch (error) {
       // Each cloud has its own status for a signature that has expired.

@@ -47,7 +47,7 @@ export async function spool(
       const { buffer, byteOffset, length } = chunkOf(batch);
       const chunk = Buffer.from(buffer, byteOffset, length);
       bytes += length;
-      enforce(defaultLimits, 'fileBytes', bytes);
+      enforce(defaultLimits, 'remoteBytes', bytes);
       hash.update(chunk);
       const cut = columns && cutter.cutIn(chunk);
       await file.appendFile(chunk.subarray(0, cut));

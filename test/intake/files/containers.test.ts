@@ -99,6 +99,15 @@ describe('a zip archive', () => {
     expect(await refusal(zip(files))).toContain(reason);
   });
 
+  test('gives a workbook in it no allowance of its own', async () => {
+    const book = workbook({ S: [['a'], ...Array(30).fill(['x'.repeat(10_000)])] });
+    const limits = { freeExpansionBytes: 500_000, expansion: 20 };
+    expect((await read(zip({ '1.xlsx': book }), [], { limits })).rows).toBe(30);
+    expect(await refusal(zip({ '1.xlsx': book, '2.xlsx': book }), [], { limits })).toContain(
+      'expansion limit',
+    );
+  });
+
   test('is held to its checksum, and to the limits through every layer', async () => {
     const damaged = zip({ 'a.csv': 'a\n1\n' });
     damaged[damaged.indexOf('PK\x01\x02', 0, 'latin1') + 16] ^= 1;

@@ -92,3 +92,16 @@ test('the limits hold for what a dictionary unfolds to', async () => {
   );
   expect((await read(file, [], { limits: { rowBytes: 6000 } })).rows).toBe(1000);
 });
+
+test('each item of a list counts towards the row length, whatever its type', async () => {
+  const file = await parquetOf(
+    'SELECT range(CASE WHEN i = 5 THEN 3000 ELSE 1 END) AS a FROM range(100) t(i)',
+  );
+  expect(await refusal(file, [], { limits: { rowBytes: 5999 } })).toContain('row length limit');
+  expect((await read(file, [], { limits: { rowBytes: 6000 } })).rows).toBe(100);
+});
+
+test('a variant counts towards the row length', async () => {
+  const file = await parquetOf("SELECT {a: repeat('x', 3000)}::VARIANT AS a FROM range(100)");
+  expect(await refusal(file, [], { limits: { rowBytes: 3000 } })).toContain('row length limit');
+});

@@ -23,8 +23,8 @@ export async function serveShare(tables: Record<string, SharedVersion[]>, option
     ...options,
   };
 
-  function fileLine({ id, bytes, partitionValues = {}, stats, vector }, asDelta) {
-    const [url, rest] = [storage.link(id, bytes), { partitionValues, size: bytes.length, stats }];
+  function fileLine({ id, bytes, size = bytes.length, partitionValues = {}, stats, vector }, asDelta) {
+    const [url, rest] = [storage.link(id, bytes), { partitionValues, size, stats }];
     if (!asDelta) return { file: { url, id, ...rest } };
     const deletionVector = vector && {
       storageType: 'p',

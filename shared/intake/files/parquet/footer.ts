@@ -13,12 +13,6 @@ export interface Footer {
   columns: StoredColumn[];
   entries: Map<string, string>;
   rows: number;
-  /** The size of all pages, once decompressed. */
-  pageBytes: number;
-  /** No file with this footer has more bytes of text and binary than this. */
-  mostTextBytes: number;
-  /** Whether DuckDB copies a repeated text each time that it occurs: in a list or a map, or with shared prefixes. */
-  copiesText: boolean;
 }
 
 /** Reads a file's footer. Refuses by name what is valid Parquet, but DuckDB would misread or call damaged. */
@@ -32,11 +26,7 @@ export async function readFooter(path: string, ask: RunSql, limits: Limits): Pro
   const [facts = {}] = await ask(`
     SELECT * FROM (SELECT num_rows, created_by, encryption_algorithm FROM parquet_file_metadata(${file})),
       (SELECT list([try(decode(key)), try(decode(value))]) AS entries FROM parquet_kv_metadata(${file})),
-      (SELECT sum(total_uncompressed_size) AS page_bytes,
-         max(total_uncompressed_size // greatest(row_group_num_rows, 1)) AS mean_value_bytes,
-         sum(CAST(total_uncompressed_size AS DOUBLE) * num_values) FILTER (type LIKE '%BYTE_ARRAY') AS most_text_bytes,
-         bool_or(encodings LIKE '%DELTA_BYTE_ARRAY%') AS shares_prefixes,
-         min(path_in_schema) FILTER (encodings LIKE '%BYTE_STREAM_SPLIT%' AND type NOT IN ('FLOAT', 'DOUBLE')) AS split,
+      (SELECT min(path_in_schema) FILTER (encodings LIKE '%BYTE_STREAM_SPLIT%' AND type NOT IN ('FLOAT', 'DOUBLE')) AS split,
          min(path_in_schema) FILTER (compression = 'LZO') AS lzo
        FROM parquet_metadata(${file}))`);
   if (facts.encryption_algorithm)
@@ -57,7 +47,6 @@ export async function readFooter(path: string, ask: RunSql, limits: Limits): Pro
         'Write it with at most 38 digits, or as text.',
       );
   }
-  enforce(limits, 'rowBytes', Number(facts.mean_value_bytes ?? 0));
 
   const entries = new Map((facts.entries ?? []) as [string, string][]);
   const described = footerMeanings(entries);
@@ -75,16 +64,7 @@ export async function readFooter(path: string, ask: RunSql, limits: Limits): Pro
     );
     return { header: name, type, meanings, isInt96: leaves[0]?.type === 'INT96' };
   });
-  return {
-    columns,
-    entries,
-    rows: Number(facts.num_rows),
-    pageBytes: Number(facts.page_bytes ?? 0),
-    mostTextBytes: Number(facts.most_text_bytes ?? 0),
-    copiesText:
-      facts.shares_prefixes === true ||
-      types.some(({ column_type }) => /\[\d*\]|MAP\(/.test(String(column_type))),
-  };
+  return { columns, entries, rows: Number(facts.num_rows) };
 }
 
 function unsupported(column: unknown, what: string, remedy: string): FileRefusedError {

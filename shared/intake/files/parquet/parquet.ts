@@ -25,9 +25,7 @@ export async function readParquet(
   const ask: RunSql = (sql) => context.duckdb.all(sql).catch((error) => Promise.reject(explain(error)));
   const footer = await readFooter(path, ask, context.limits);
   const from = `FROM ${parquetRelation(path)} AS stored(${footer.columns.map((_, at) => `c${at}`)})`;
-  await enforceSize(footer, { path, from }, context, expansion).catch((error) =>
-    Promise.reject(explain(error)),
-  );
+  await enforceSize([path], { ...context, expansion }).catch((error) => Promise.reject(explain(error)));
   await checkBinary(footer, from, ask, context);
 
   const stored = footer.columns.map((column, at) => ({

@@ -70,10 +70,10 @@ export function mapLeaves(
 export function sumLeaves(
   value: string,
   type: StoredType,
-  measure: (value: string, leaf: Leaf) => string | undefined,
+  measure: (value: string, leaf: Leaf, isItem: boolean) => string | undefined,
   depth = 0,
 ): string[] {
-  if (type.kind === 'leaf') return [measure(value, type) ?? []].flat();
+  if (type.kind === 'leaf') return [measure(value, type, depth > 0) ?? []].flat();
   if (type.kind === 'struct')
     return type.members.flatMap((each, at) =>
       sumLeaves(`struct_extract_at(${value}, ${at + 1})`, each.type, measure, depth),

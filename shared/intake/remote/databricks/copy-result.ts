@@ -1,7 +1,8 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile, stat, writeFile } from 'node:fs/promises';
 import { StorageError, WorkError } from '../../../base/errors.ts';
 import { name, text } from '../../../base/quote.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
+import { enforceSizeOfAll } from '../../files/parquet/size.ts';
 import type { RemoteContext } from '../remote.ts';
 import { downloadSigned, type SignedLink } from '../signed-link.ts';
 import type { Chunk, Result } from './statement.ts';
@@ -37,9 +38,13 @@ export async function copyResult(
       };
       await downloadSigned(linkFor, file, table, context);
       await arrowToParquet(file, table);
+      context.downloads.count(file, (await stat(file)).size);
     });
   const chunks = result.total_row_count > 0 ? result.total_chunk_count : 0;
+  // The size that Databricks states is that of uncompressed Arrow, which says little of the Parquet that is kept.
+  await context.downloads.expect(0, { isWhole: true });
   const files = await Promise.all(Array.from({ length: chunks }, (_, index) => fetchChunk(index)));
+  await enforceSizeOfAll(files, context);
 
   const rows = chunks > 0 ? `FROM ${parquetRelation(files)}` : noRows(result);
   const [written] = await context.duckdb.all(`COPY (${rows}) TO ${text(toFile)} (FORMAT parquet)`);

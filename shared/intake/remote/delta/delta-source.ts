@@ -21,7 +21,14 @@ export async function findDelta(context: RemoteContext): Promise<RemoteTable> {
       const { protocol, metadata, adds } = await readLog(folder, segment, duckdb);
       const files = [...adds.values()];
       await copyTable(
-        { name: folder.location, protocol, metadata, files, localFile: folder.localFile },
+        {
+          name: folder.location,
+          protocol,
+          metadata,
+          files,
+          localFile: folder.localFile,
+          isLocal: folder.isLocal,
+        },
         file,
         context,
       );

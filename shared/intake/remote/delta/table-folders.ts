@@ -41,6 +41,7 @@ function diskPath(uri: string): string {
 function onDisk(dir: string, { downloads }: RemoteContext): TableFolder {
   return {
     location: dir,
+    isLocal: true,
     listLog: () => logNames(new FolderStore(dir), '_delta_log/'),
     async localFile(uri): Promise<string> {
       if ((schemeOf(uri) ?? 'file') !== 'file') throw elsewhere(uri, dir);
@@ -66,7 +67,9 @@ function inBlobStorage(store: Store, root: string, { downloads }: RemoteContext)
     listLog: () => logNames(store, `${root}/_delta_log/`),
     localFile: (uri) =>
       downloads.once(uri, async (file) => {
-        if (!(await store.download(pathOf(uri), file))) throw missing(uri, location);
+        const entry = await store.download(pathOf(uri), file);
+        if (!entry) throw missing(uri, location);
+        downloads.count(file, entry.size);
       }),
   };
 }
