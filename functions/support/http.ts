@@ -42,7 +42,8 @@ function handlerOf({ isOpen }: { isOpen: boolean }): HttpHandler {
     return {
       status: response.status,
       headers: response.headers,
-      body: response.body && (await response.arrayBuffer()),
+      // Azure's library collects the stream itself. To do it here as well would double the memory.
+      body: response.body,
     };
   };
 }

@@ -1,7 +1,10 @@
+import { randomBytes } from 'node:crypto';
 import { parquetReadObjects } from 'hyparquet';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { tableRoot } from '../../shared/lake/lake.ts';
 import { problemSchema } from '../../shared/serve/http/problem.ts';
 import { issueToken, revokeToken } from '../../shared/serve/sharing/tokens.ts';
+import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { client, signedOut } from '../support/http.ts';
 import { TestProject } from '../support/project.ts';
 import { onEveryStore } from '../support/stores.ts';
@@ -48,6 +51,21 @@ test('a client that can read only the delta format is told what to ask for', asy
   const refusal = await (await ask('delta')).json();
   expect(refusal).toMatchObject({ status: 400, message: expect.stringContaining('use_delta_format') });
   expect(problemSchema.strict().parse(refusal)).toEqual(refusal);
+});
+
+test('a large file is read from the lake in pieces, as its reader takes them', async () => {
+  const { project, open, query } = await shared();
+  const [, , { file }] = await query();
+  const name = Buffer.from(new URL(file.url).searchParams.get('file'), 'base64url').toString();
+  const bytes = randomBytes(30 * 2 ** 20);
+  await project.use(({ lake }) => lake.store.put(`${tableRoot('views.sales')}/${name}`, bytes));
+  const getRange = vi.spyOn(FolderStore.prototype, 'getRange');
+  onTestFinished(() => getRange.mockRestore());
+
+  const reply = await open(file.url, { headers: { range: 'bytes=5-' } });
+  expect([reply.status, getRange.mock.calls.length]).toEqual([206, 1]);
+  expect(bytes.subarray(5).equals(Buffer.from(await reply.arrayBuffer()))).toBe(true);
+  expect(getRange.mock.calls.map(([, , length]) => Math.ceil(length / 2 ** 20))).toEqual([8, 8, 8, 6]);
 });
 
 onEveryStore((emptyStore) => {
