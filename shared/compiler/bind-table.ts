@@ -4,7 +4,7 @@ import { historyTable, isFeatureTable, type TableOwner } from '../catalog/table-
 import { silverColumns } from '../lake/platform-columns.ts';
 import { bindChecks, bindDefaults, bindSink } from './bind.ts';
 import { bindExpressions } from './bind-expressions.ts';
-import { bindIncremental } from './bind-incremental.ts';
+import { bindIncremental, bindRowWise } from './bind-incremental.ts';
 import { descriptionsIn, jobDescriptions } from './column-descriptions.ts';
 import { compileJob } from './compile-job.ts';
 import { type BindContext, emptyScope } from './empty-scope.ts';
@@ -106,6 +106,7 @@ export async function bindJob(owner: TableOwner & { kind: 'job' }, binding: Bind
     descriptions,
     companion,
     incremental,
+    rowWise: bound && (await bindRowWise(owner, binding, bound.links, rows.scope.summary())),
     downstreamChecks,
     rows: rows.scope.summary(),
     checks: checks.scope.summary(),

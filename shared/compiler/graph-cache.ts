@@ -42,6 +42,7 @@ const pipelineSchema = z.object({
           z.object({ kind: z.enum(['clause', 'key']), cause: problem }),
         ])
         .optional(),
+      rowWise: z.array(z.array(z.string())).optional(),
       downstreamChecks: z.array(z.number()),
     }),
   ),

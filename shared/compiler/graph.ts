@@ -24,6 +24,8 @@ export type TableNode = Exclude<TableOwner, { kind: 'bronze' }> & {
   checks: Dependencies;
   /** For a job that has `incremental`. */
   incremental?: IncrementalProof;
+  /** For a job that can be computed from its inputs' changed rows alone: each set of inputs that may change together. */
+  rowWise?: string[][];
   /** Which of its definition's checks look downstream, and so count among the release's checks instead. */
   downstreamChecks: number[];
 };

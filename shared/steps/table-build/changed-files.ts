@@ -4,11 +4,19 @@ import type { DataFile } from '../../delta/data-file.ts';
 import { filePaths, type Snapshot } from '../../delta/table.ts';
 import type { Relation } from '../../engine/engine.ts';
 import { areStored, pinnedIfKept } from '../../lake/pinned.ts';
-import { filesNotIn, type Pin, relationOf, sameColumns } from '../../lake/table-state.ts';
+import { filesNotIn, type Pin, relationOf, rowCount, sameColumns } from '../../lake/table-state.ts';
 import type { StepContext } from '../context.ts';
 import { engineChoice } from './choose-engine.ts';
 
 type Files = Relation & { kind: 'files' };
+
+export interface ChangedFiles {
+  gone: Files;
+  added: Files;
+  now: Files;
+  /** How many rows `gone` and `added` hold together. */
+  rows: number;
+}
 
 /**
  * The files in which an input differs from the version that a table was last built on. A row that is
@@ -18,7 +26,7 @@ export async function changedFiles(
   context: StepContext,
   table: string,
   since: Pin | null | undefined,
-): Promise<{ gone: Files; added: Files; now: Files } | undefined> {
+): Promise<ChangedFiles | undefined> {
   const { lake, inputs } = context;
   const now = await inputs.snapshot(table);
   // Bronze can change, by a retraction, with no file changing.
@@ -29,10 +37,12 @@ export async function changedFiles(
   const gone = filesNotIn(before.files, now.files);
   if (!(await isFetched(context, now, gone)) && !(await areStored(lake, now, gone))) return undefined;
   const { columns } = now;
+  const added = filesNotIn(now.files, before.files);
   return {
     gone: relationOf(table, { columns, files: gone }),
-    added: relationOf(table, { columns, files: filesNotIn(now.files, before.files) }),
+    added: relationOf(table, { columns, files: added }),
     now: relationOf(table, now),
+    rows: rowCount([...gone, ...added]),
   };
 }
 

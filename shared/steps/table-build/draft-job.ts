@@ -1,4 +1,5 @@
 import { startOfDay } from '../../base/clock.ts';
+import type { Column } from '../../base/columns.ts';
 import { describeProblem } from '../../base/errors.ts';
 import { compileJob } from '../../compiler/compile-job.ts';
 import type { JobNode } from '../../compiler/graph.ts';
@@ -13,6 +14,7 @@ import { draftAccumulated } from '../renames/draft-accumulated.ts';
 import { isAppended } from './append-batches.ts';
 import type { Draft } from './draft.ts';
 import { allPartitions, type TouchedPartitions, touchedPartitions } from './incremental-partitions.ts';
+import { applyRowChanges, rowChanges } from './incremental-rows.ts';
 import { passthroughDraft } from './passthrough-view.ts';
 import { withMismatches } from './schema-mismatches.ts';
 import type { Plan } from './staleness.ts';
@@ -35,12 +37,14 @@ function withoutUntrustedRows(plan: Plan): Plan {
   return { ...plan, base: undefined, companion: companion && { ...companion, agreed: undefined } };
 }
 
-/** Takes the cheapest way that gives the right rows: a copy, the touched partitions, or all. */
+/** Takes the cheapest way that gives the right rows: a copy, the changed rows, the touched partitions, or all. */
 async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
   if (plan.base && (await isAppended(context, plan)))
     return { contents: plan.base, how: 'added nothing, since it holds these rows already', measures: {} };
   const mirrored = await passthroughDraft(context, node, plan.base);
   if (mirrored) return { contents: mirrored, measures: {} };
+  const byRow = await draftChangedRows(context, node, plan);
+  if (byRow) return byRow;
 
   const touched = await touchedPartitions(context, node, plan);
   if (node.incremental?.kind === 'key') {
@@ -85,6 +89,16 @@ async function draftWhole(context: WorkContext, node: JobNode, plan: Plan): Prom
   return withMismatches({ ...written, measures: { warnings } }, mismatches, context.workspace.env);
 }
 
+/** Gives nothing on a schema mismatch, which keeps out the earlier rows too. */
+async function draftChangedRows(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft | undefined> {
+  const changes = await rowChanges(context, node, plan);
+  if (!changes || !plan.base) return undefined;
+  const { warnings, mismatches, ...compiled } = await compile(context, node, plan);
+  if (mismatches.length > 0) return undefined;
+  const contents = await applyRowChanges(context, node, plan.base, compiled, changes);
+  return contents && { contents, how: 'computed only the rows that changed', measures: { warnings } };
+}
+
 /** Puts these partitions into `onto`, part by part. Gives nothing on a schema mismatch, which keeps rows out of every partition. */
 async function draftPartitions(
   context: WorkContext,
@@ -111,7 +125,7 @@ async function compile(
   node: JobNode,
   { base }: Plan,
   only?: TouchedPartitions,
-): Promise<{ query: Query; warnings: string[]; mismatches: string[] }> {
+): Promise<{ query: Query; columns: Column[]; warnings: string[]; mismatches: string[] }> {
   const scope = new QueryScope(
     duckdb,
     async (input, _place, version) => {
@@ -121,7 +135,7 @@ async function compile(
     run.asOf,
   );
   const [warnings, mismatches]: [string[], string[]] = [[], []];
-  const { query } = await compileJob(node.job, {
+  const { query, columns } = await compileJob(node.job, {
     engine,
     scope,
     transformers: await workspace.transformers(),
@@ -131,7 +145,7 @@ async function compile(
     warn: (message) => warnings.push(message),
     mismatch: (message) => mismatches.push(message),
   });
-  return { query, warnings, mismatches };
+  return { query, columns, warnings, mismatches };
 }
 
 function draftFeatures(

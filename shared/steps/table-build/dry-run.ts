@@ -8,6 +8,7 @@ import { parserOf } from '../ingest/plan-ingest.ts';
 import { requireColumnsOfFields } from '../renames/emptied-fields.ts';
 import { withEmbedded } from './choose-engine.ts';
 import { touchedPartitions } from './incremental-partitions.ts';
+import { drivingInputs, rowChanges } from './incremental-rows.ts';
 import { passthroughSource } from './passthrough-view.ts';
 import type { Plan } from './staleness.ts';
 
@@ -75,6 +76,8 @@ async function jobWork(
   if (sink.mode !== 'overwrite') return [`${sink.mode} the result`];
   if (!pending || plan.action.kind !== 'build') return [ALL];
   if (await passthroughSource(context, node)) return ['copy the files that changed'];
+  if (await (pending.length > 0 ? drivingInputs : rowChanges)(context, node, plan))
+    return [`compute only the rows that changed${pending.length > 0 ? ', if they are few' : ''}`];
   if (Object.keys(incremental).length === 0) return [ALL];
   if (node.incremental && node.incremental.kind !== 'proved') return [ALL, node.incremental.cause.message];
   const undeclared = plan.action.changed?.filter((table) => !(table in incremental)) ?? [];
