@@ -10,6 +10,7 @@ import { largeFile } from './cases/large-file.ts';
 import { plan } from './cases/plan.ts';
 import { postgres } from './cases/postgres.ts';
 import { burst, requests } from './cases/requests.ts';
+import { retail } from './cases/retail.ts';
 import { events, serve } from './cases/serve.ts';
 import { drop, risk } from './cases/sizes.ts';
 import { smallDrops } from './cases/small-drops.ts';
@@ -23,6 +24,7 @@ const cases: Record<string, (options: Options) => Promise<void>> = {
   risk,
   serve,
   events,
+  retail,
   'small-drops': smallDrops,
   requests,
   burst,
