@@ -43,7 +43,7 @@ test('a query that binds as one thing and runs as another reads no file', async 
     await duckdb.run('SET VARIABLE is_running = true');
     const sql = `FROM query(CASE WHEN getvariable('is_running') THEN ${text(read)} ELSE 'SELECT ''x'' AS content' END)`;
     expect(await engine.describe({ sql })).toMatchObject([{ name: 'content' }]);
-    await expect(engine.rows({ sql })).rejects.toThrow('disabled by configuration');
+    await expect(engine.stage({ sql })).rejects.toThrow('disabled by configuration');
   });
 });
 

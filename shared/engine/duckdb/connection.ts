@@ -1,6 +1,5 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { z } from 'zod';
 import { messageOf, StorageError } from '../../base/errors.ts';
 import { text } from '../../base/quote.ts';
@@ -9,12 +8,13 @@ import { linkOrCopy } from '../../storage/disk.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { newTempFolder } from '../../storage/temp-folder.ts';
 import { QueryError, TooLargeError } from '../engine.ts';
+import { type Instance, type Session, startInstance } from './client.ts';
 import { type Allowed, Confinement, escapeWildcards } from './confinement.ts';
 import { createFunctions } from './functions.ts';
 
 /** What the connections to one DuckDB share: its memory, its threads and its scratch folder. */
 interface Database {
-  instance: DuckDBInstance;
+  instance: Instance;
   scratch: string;
   env: Environment;
   signal: AbortSignal | undefined;
@@ -30,7 +30,7 @@ export class DuckDb {
 
   private constructor(
     private readonly database: Database,
-    private readonly connection: DuckDBConnection,
+    private readonly session: Session,
   ) {
     database.connections++;
   }
@@ -41,14 +41,11 @@ export class DuckDb {
    */
   static async open(env: Environment = {}, signal?: AbortSignal, allowed?: Allowed): Promise<DuckDb> {
     const limits = readSettings(resourceSettings, env);
-    // A CommonJS package has only its default export once it is bundled.
-    const { DuckDBInstance } = (await import('@duckdb/node-api')).default;
     const scratch = newTempFolder('scratch');
-    const instance = await DuckDBInstance.create(':memory:', {
+    const instance = await startInstance(limits.MILLRACE_THREADS, {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       memory_limit: `${limits.MILLRACE_MEMORY_MB}MiB`,
-      threads: String(limits.MILLRACE_THREADS),
       temp_directory: join(scratch, 'spill'),
     });
     const confinement = allowed && new Confinement(allowed);
@@ -59,19 +56,19 @@ export class DuckDb {
        SET enable_external_file_cache = false;
        SET allocator_bulk_deallocation_flush_threshold = '${Math.ceil(limits.MILLRACE_MEMORY_MB / 16)}MiB';`,
     );
-    if (confinement) await duckdb.connection.run(confinement.sql);
+    if (confinement) await duckdb.session.connection.run(confinement.sql);
     return duckdb;
   }
 
   private static async connect(database: Database, setUp: string): Promise<DuckDb> {
-    const connection = await database.instance.connect();
-    await connection.run(`
+    const session = await database.instance.connect();
+    await session.connection.run(`
       ${setUp}
       SET TimeZone = 'UTC';
       SET Calendar = 'gregorian';
       SET errors_as_json = true;
       ${createFunctions}`);
-    return new DuckDb(database, connection);
+    return new DuckDb(database, session);
   }
 
   /** A connection that can work beside this one. It has a catalog of its own, so neither sees the other's views. */
@@ -88,7 +85,7 @@ export class DuckDb {
   /** A DuckDB that can open no file, for binding queries. It closes with this one. */
   async sandbox(): Promise<DuckDb> {
     if (this.database.confinement?.listsFiles) return this;
-    this.sandboxed ??= this.confinedTo([]);
+    this.sandboxed ??= this.confinedTo([], { MILLRACE_THREADS: '1' });
     return this.sandboxed;
   }
 
@@ -125,17 +122,18 @@ export class DuckDb {
     return files.borrow(paths, (local) => this.admit(local, use));
   }
 
+  /** Runs any number of statements. One that works through many rows belongs in `all`. */
   async run(sql: string): Promise<void> {
-    await this.use((connection) => connection.run(sql));
+    await this.use(({ connection }) => connection.run(sql));
   }
 
-  /** Rows as JSON values: longs and decimals come as text. */
+  /** One statement's rows as JSON values: longs and decimals come as text. */
   async all(sql: string): Promise<Record<string, unknown>[]> {
-    return this.use(async (connection) => (await connection.runAndReadAll(sql)).getRowObjectsJson());
+    return this.use(async ({ execute }) => (await execute(sql, 'whole')).getRowObjectsJson());
   }
 
   /** Works with the client itself, and turns what it throws into Millrace's errors. */
-  async use<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+  async use<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const { signal } = this.database;
     signal?.throwIfAborted();
     let interrupting: NodeJS.Timeout | undefined;
@@ -145,7 +143,7 @@ export class DuckDb {
     };
     signal?.addEventListener('abort', stop);
     try {
-      const result = await work(this.connection);
+      const result = await work(this.session);
       // An interrupted stream may just end early.
       signal?.throwIfAborted();
       return result;
@@ -158,14 +156,14 @@ export class DuckDb {
   }
 
   interrupt(): void {
-    this.connection.interrupt();
+    this.session.connection.interrupt();
   }
 
   async close(): Promise<void> {
     await (await this.sandboxed?.catch(() => undefined))?.close();
-    this.connection.closeSync();
+    this.session.connection.closeSync();
     if (--this.database.connections > 0) return;
-    this.database.instance.closeSync();
+    this.database.instance.close();
     await rm(this.database.scratch, { recursive: true, force: true });
   }
 }

@@ -5,9 +5,10 @@ import type { DataFile } from '../../delta/data-file.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
 import { type DuckDb, PARQUET } from './connection.ts';
+import { streamResult, wholeResult } from './results.ts';
 import type { Statement } from './syntax.ts';
 import { withTypes } from './typed-syntax.ts';
-import { castList, type NativeColumn, readableColumns, storableColumns, toCell } from './types.ts';
+import { castList, type NativeColumn, readableColumns, storableColumns } from './types.ts';
 import { defineViews } from './views.ts';
 import { writeFiles } from './write-files.ts';
 
@@ -37,12 +38,14 @@ export class DuckDbEngine implements Engine {
   }
 
   async rows(query: Query): Promise<Rows> {
-    const result: Rows = { columns: [], rows: [] };
-    await this.batches(query, ({ columns, rows }) => {
-      result.columns = columns;
-      result.rows.push(...rows);
-    });
-    return result;
+    const read = (duckdb: DuckDb, native: NativeColumn[]): Promise<Rows> =>
+      wholeResult(duckdb, query.sql, readableColumns(native));
+    // The sandbox already has tables with no rows, which are all that binding a project asks about.
+    const isEmpty = Object.values(query.tables ?? {}).every(
+      (table) => table.kind === 'files' && table.paths.length === 0,
+    );
+    if (isEmpty) return read(await this.duckdb.sandbox(), await this.nativeColumns(query));
+    return this.withTables(query, (native) => read(this.duckdb, native));
   }
 
   /**
@@ -63,27 +66,15 @@ export class DuckDbEngine implements Engine {
       const staged = Object.values(tables).flatMap((table) => (table.kind === 'staged' ? table.ids : []));
       await this.files.borrow(pathsOf({ ...query, tables }), async (local) => {
         const confined = new DuckDbEngine(await this.duckdb.confinedTo([...local, ...staged]), this.files);
-        await confined.batches({ ...query, tables }, take).finally(() => confined.close());
+        await confined
+          .withTables({ ...query, tables }, (native) =>
+            streamResult(confined.duckdb, query.sql, readableColumns(native), take),
+          )
+          .finally(() => confined.close());
       });
     } finally {
       for (const copy of copies) await rm(copy, { force: true });
     }
-  }
-
-  private batches(query: Query, take: (batch: Rows) => void | Promise<void>): Promise<void> {
-    return this.withTables(query, async (native) => {
-      const columns = readableColumns(native);
-      await this.duckdb.use(async (connection) => {
-        const result = await connection.stream(`SELECT ${castList(columns)} FROM ${nested(query.sql)}`);
-        for await (const batch of result.yieldRows()) {
-          await take({
-            columns,
-            rows: batch.map((row) => columns.map(({ type }, at) => toCell(row[at], type))),
-          });
-        }
-      });
-      await take({ columns, rows: [] });
-    });
   }
 
   stage(query: Query, slices: string[] = []): Promise<Relation & { kind: 'staged' }> {
@@ -92,7 +83,7 @@ export class DuckDbEngine implements Engine {
       for (const part of slices.length > 1 ? slices.map((slice) => `FROM (${sql}) WHERE ${slice}`) : [sql]) {
         // A file, since a temporary table would stay in memory, uncompressed, until the limit is reached.
         const id = this.duckdb.scratchPath('.parquet');
-        await this.duckdb.run(`COPY (${part}) TO ${text(id)} (${PARQUET})`);
+        await this.duckdb.all(`COPY (${part}) TO ${text(id)} (${PARQUET})`);
         ids.push(id);
         this.staged.push(id);
       }
@@ -139,7 +130,7 @@ export class DuckDbEngine implements Engine {
   private async nativeColumns(query: Query): Promise<NativeColumn[]> {
     const sandbox = await this.duckdb.sandbox();
     await defineViews(sandbox, query);
-    return sandbox.use(async (connection) => {
+    return sandbox.use(async ({ connection }) => {
       const statement = await connection.prepare(query.sql);
       try {
         if (statement.parameterCount > 0)

@@ -5,7 +5,10 @@ import { type DuckDb, fileLiteral } from './connection.ts';
 import { parquetRelation } from './parquet-relation.ts';
 
 /** What each connection's catalog holds, so that a view is defined again only when it changes. */
-const catalogs = new WeakMap<DuckDb, { views: Map<string, string>; asOf?: string }>();
+const catalogs = new WeakMap<
+  DuckDb,
+  { views: Map<string, string>; schemas: Set<string>; asOf?: string | undefined }
+>();
 
 /**
  * Makes a query's tables the connection's only views. `local` gives the local file for each path in the lake;
@@ -16,26 +19,32 @@ export async function defineViews(
   { tables = {}, asOf }: Query,
   local?: Map<string, string>,
 ): Promise<void> {
-  const catalog = catalogs.get(duckdb) ?? { views: new Map<string, string>() };
+  const catalog = catalogs.get(duckdb) ?? { views: new Map<string, string>(), schemas: new Set<string>() };
   catalogs.set(duckdb, catalog);
-  const { views } = catalog;
-  if (asOf && asOf !== catalog.asOf) {
-    await duckdb.run(`SET VARIABLE as_of_date = ${literal(asOf, 'date')}`);
-    catalog.asOf = asOf;
-  }
+  const { views, schemas } = catalog;
   const leftOver = [...views.keys()].filter((table) => !local && !Object.hasOwn(tables, table));
+  const changed = Object.entries(tables)
+    .map(([table, relation]) => [table, relationSql(relation, local)] as const)
+    .filter(([table, sql]) => views.get(table) !== sql);
+  const newSchemas = changed
+    .flatMap(([table]) => table.split('.').slice(0, -1))
+    .filter((schema) => !schemas.has(schema));
+  const statements = [
+    ...(asOf && asOf !== catalog.asOf ? [`SET VARIABLE as_of_date = ${literal(asOf, 'date')}`] : []),
+    ...leftOver.map((table) => `DROP VIEW IF EXISTS ${viewName(table)}`),
+    ...newSchemas.map((schema) => `CREATE SCHEMA IF NOT EXISTS ${name(schema)}`),
+    ...changed.map(([table, sql]) => `CREATE OR REPLACE VIEW ${viewName(table)} AS ${sql}`),
+  ];
+  if (statements.length === 0) return;
+  // If a statement fails, any of these may or may not have been changed.
+  for (const table of [...leftOver, ...changed.map(([table]) => table)]) views.set(table, '');
+  const wanted = asOf ?? catalog.asOf;
+  catalog.asOf = undefined;
+  await duckdb.run(statements.join(';\n'));
+  catalog.asOf = wanted;
   for (const table of leftOver) views.delete(table);
-  if (leftOver.length > 0)
-    await duckdb.run(leftOver.map((table) => `DROP VIEW IF EXISTS ${viewName(table)};`).join(''));
-  for (const [table, relation] of Object.entries(tables)) {
-    const sql = relationSql(relation, local);
-    if (views.get(table) === sql) continue;
-    const schema = table.includes('.')
-      ? `CREATE SCHEMA IF NOT EXISTS ${name(table.split('.')[0] ?? '')};`
-      : '';
-    await duckdb.run(`${schema} CREATE OR REPLACE VIEW ${viewName(table)} AS ${sql}`);
-    views.set(table, sql);
-  }
+  for (const [table, sql] of changed) views.set(table, sql);
+  for (const schema of newSchemas) schemas.add(schema);
 }
 
 function viewName(table: string): string {
