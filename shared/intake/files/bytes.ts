@@ -18,13 +18,34 @@ export async function firstBytes(path: ByteSource, count: number): Promise<Buffe
   return Buffer.alloc(0);
 }
 
-export async function* chunksOf(path: ByteSource, start = 0, size = chunkBytes): AsyncGenerator<Buffer> {
+export function chunksOf(path: ByteSource, start = 0, size = chunkBytes): AsyncGenerator<Buffer> {
+  return readChunks(path, start, size, (bytes) => Buffer.allocUnsafe(bytes));
+}
+
+/**
+ * The same, where each chunk overwrites the one before. A new buffer for each would keep the garbage collector
+ * busier than a hash or a scan of them.
+ */
+export function borrowedChunks(path: ByteSource, start = 0, size = chunkBytes): AsyncGenerator<Buffer> {
+  let buffer: Buffer | undefined;
+  return readChunks(path, start, size, (bytes) => {
+    buffer ??= Buffer.allocUnsafe(bytes);
+    return buffer.subarray(0, bytes);
+  });
+}
+
+async function* readChunks(
+  path: ByteSource,
+  start: number,
+  size: number,
+  bufferOf: (bytes: number) => Buffer,
+): AsyncGenerator<Buffer> {
   if (typeof path !== 'string') return yield* rechunked(path.from(start), size);
   const file = await open(path);
   try {
     const end = (await file.stat()).size;
     for (let position = start; position < end; ) {
-      const buffer = Buffer.allocUnsafe(Math.min(size, end - position));
+      const buffer = bufferOf(Math.min(size, end - position));
       const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
       if (bytesRead === 0) return;
       position += bytesRead;
@@ -52,26 +73,11 @@ export function decoded(
 /** The SHA-256 of a file, or of its first `count` bytes. */
 export async function hashOf(path: ByteSource, count = Infinity): Promise<string> {
   const hash = createHash('sha256');
-  if (typeof path !== 'string') {
-    let left = count;
-    for await (const chunk of path.from(0)) {
-      hash.update(chunk.subarray(0, left));
-      left -= chunk.length;
-      if (left <= 0) break;
-    }
-    return hash.digest('hex');
+  let left = count;
+  for await (const chunk of borrowedChunks(path)) {
+    hash.update(chunk.subarray(0, left));
+    left -= chunk.length;
+    if (left <= 0) break;
   }
-  // One buffer for all of it: many would keep the garbage collector busier than the hash.
-  const buffer = Buffer.allocUnsafe(chunkBytes);
-  const file = await open(path);
-  try {
-    for (let left = count; ; ) {
-      const { bytesRead } = await file.read(buffer, 0, Math.min(left, buffer.length));
-      if (bytesRead === 0) return hash.digest('hex');
-      hash.update(buffer.subarray(0, bytesRead));
-      left -= bytesRead;
-    }
-  } finally {
-    await file.close();
-  }
+  return hash.digest('hex');
 }

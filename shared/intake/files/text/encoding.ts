@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { listedInQuotes } from '../../../base/wording.ts';
-import { type ByteSource, chunksOf, decoded, firstBytes } from '../bytes.ts';
+import { type ByteSource, borrowedChunks, chunksOf, decoded, firstBytes } from '../bytes.ts';
 import { FileRefusedError, type ReadContext } from '../reader-types.ts';
 
 /** A file that is valid UTF-8 from `start`, which lies after any byte order mark. */
@@ -58,15 +58,15 @@ function isBinary(head: Buffer): boolean {
   return head.filter((byte) => byte < 9 && byte !== 1).length > Math.max(2, head.length / 100);
 }
 
-/** Chunks that never end inside a UTF-8 character. */
+/** Chunks that never end inside a UTF-8 character. Each may overwrite the one before. */
 async function* wholeCharacters(path: ByteSource): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
-  for await (const chunk of chunksOf(path)) {
+  for await (const chunk of borrowedChunks(path)) {
     const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
     const tail = bytes.subarray(-3);
     const lead = tail.findLastIndex((byte) => byte >= 0xc0);
     const end = lead < 0 ? bytes.length : bytes.length - tail.length + lead;
-    held = bytes.subarray(end);
+    held = Buffer.from(bytes.subarray(end));
     yield bytes.subarray(0, end);
   }
   yield held;

@@ -1,5 +1,5 @@
 import { listedInQuotes } from '../../../base/wording.ts';
-import { type ByteSource, chunkBytes, chunksOf } from '../bytes.ts';
+import { type ByteSource, borrowedChunks, chunkBytes } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvCell } from '../csv-relation.ts';
 import { matchHeaders } from '../headers.ts';
@@ -94,15 +94,16 @@ export class Repair {
 
   /** The rows as byte text, a large piece at a time. */
   async *pieces(path: ByteSource): AsyncGenerator<string[]> {
-    const size = Math.min(chunkBytes, this.context.limits.rowBytes);
-    let held: Buffer = Buffer.alloc(0);
-    for await (const chunk of chunksOf(path, this.layout.bytesBefore, size)) {
-      const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
-      const { pieces, end } = this.scan(bytes.toString('latin1'), false);
-      held = bytes.subarray(end);
+    // Node keeps a string of a whole chunk outside the heap, where only a full collection frees it.
+    const size = Math.min(chunkBytes / 2, this.context.limits.rowBytes);
+    let held = '';
+    for await (const chunk of borrowedChunks(path, this.layout.bytesBefore, size)) {
+      const text = held + chunk.toString('latin1');
+      const { pieces, end } = this.scan(text, false);
+      held = text.slice(end);
       yield pieces;
     }
-    yield this.scan(held.toString('latin1'), true).pieces;
+    yield this.scan(held, true).pieces;
   }
 
   private scan(text: string, complete: boolean): { pieces: string[]; end: number } {
