@@ -75,3 +75,28 @@ test.each([
 ])('%s is refused where an argument would change its meaning', async (macros, sql, problem) => {
   await expect(expanded(macros, sql)).rejects.toThrow(problem);
 });
+
+const countAbove = 'f(t, n) AS (SELECT count(*) FROM query_table(t) WHERE id > n)';
+const inner = 'x AS (SELECT id, {a: 0} AS s FROM o)';
+
+test.each([
+  ['a struct', countAbove, `WITH ${inner} SELECT f(x, s.a) FROM (SELECT {a: 3} AS s)`],
+  ['an alias', countAbove, `WITH ${inner} SELECT f(x, s.a) FROM (SELECT 3 AS a) AS s`],
+  [
+    'a column list',
+    countAbove,
+    'WITH x(id, s) AS (SELECT id, {a: 0} FROM o) SELECT f(x, s.a) FROM (SELECT 3 AS a) s',
+  ],
+  [
+    'a macro within the macro',
+    'g() AS TABLE SELECT id, {a: 0} s FROM o; f(n) AS TABLE SELECT count(*) AS found FROM g() WHERE id > n',
+    'SELECT found FROM (SELECT 3 AS a) s, f(s.a)',
+  ],
+])("the argument s.a is the caller's, though the macro sees a struct s: %s", async (_, macros, sql) => {
+  expect(await rowsOf(await expanded(macros, sql))).toEqual(['1']);
+});
+
+test("a table's column is still passed with no join", async () => {
+  const sql = 'WITH x AS (FROM o) SELECT f(r, x.id), f(x, y.id) FROM x JOIN o AS y ON x.id = y.id';
+  expect(await expanded(`${countAbove}; unused() AS TABLE SELECT 1 AS y`, sql)).not.toContain('LATERAL');
+});

@@ -22,15 +22,20 @@ import {
   withoutBrackets,
 } from './tokens.ts';
 
-/**
- * The overload that takes these arguments, and its body with them in place of its parameters.
- * `isAlone` says that the call sees no table of the caller's, so a column in an argument is the macro's own.
- */
+/** What surrounds a call. */
+interface Surroundings {
+  /** The call sees no table of the caller's, so a column in an argument is the macro's own. */
+  isAlone: boolean;
+  /** The names that may be struct columns, within the macro or outside it. */
+  columnNames: Set<string>;
+}
+
+/** The overload that takes these arguments, and its body with them in place of its parameters. */
 export function substitute(
   overloads: Macro[],
   given: Token[][],
   call: SqlPlace,
-  isAlone: boolean,
+  around: Surroundings,
 ): { macro: Macro; body: Token[] } {
   for (const macro of overloads) {
     const values = bindArguments(macro, given, call);
@@ -38,7 +43,12 @@ export function substitute(
     const body = macro.body.map((token) => inMacro(token, macro, call));
     rejectLambdaCapture(body, values);
     const isQuery = macro.kind === 'table';
-    return { macro, body: isQuery ? fillQuery(body, values, call, isAlone) : fillExpression(body, values) };
+    return {
+      macro,
+      body: isQuery
+        ? fillQuery(body, values, call, around)
+        : fillExpression(body, values, { ...around, isAlone: false }),
+    };
   }
   const [{ name, place }] = overloads as [Macro];
   const forms = overloads.map(
@@ -91,15 +101,15 @@ export function bracketed(tokens: Token[], { place }: Token, previous?: Token): 
   return [...generated(isContainer ? ' coalesce(' : ' (', place), ...tokens, ...generated(')', place)];
 }
 
-function fillExpression(body: Token[], values: Arguments): Token[] {
+function fillExpression(body: Token[], values: Arguments, around: Surroundings): Token[] {
   const open = body.findIndex((token, at) => is(token, '(') && is(body[at + 1], 'select', 'with', 'from'));
   const plain = (tokens: Token[]): Token[] => replaceParameters(tokens, (name) => values.get(name));
   if (open < 0) return plain(body);
   const end = closing(body, open);
   return [
     ...plain(body.slice(0, open + 1)),
-    ...fillQuery(body.slice(open + 1, end), values, (body[open] as Token).place),
-    ...fillExpression(body.slice(end), values),
+    ...fillQuery(body.slice(open + 1, end), values, (body[open] as Token).place, around),
+    ...fillExpression(body.slice(end), values, around),
   ];
 }
 
@@ -109,7 +119,12 @@ const ARGUMENTS = '_arguments_';
  * Pasted into `SELECT rate FROM silver.rates WHERE currency = c`, the argument `currency` would name the
  * macro's own column, and match every row. Such an argument is worked out outside the query, and joined in.
  */
-function fillQuery(query: Token[], values: Arguments, place: SqlPlace, isAlone = false): Token[] {
+function fillQuery(
+  query: Token[],
+  values: Arguments,
+  place: SqlPlace,
+  { isAlone, columnNames }: Surroundings,
+): Token[] {
   const ownNames = namesIn(query, values);
   // Nested macros must not share a name, or one's argument would hide another's.
   const relation = `${ARGUMENTS}${query[0]?.place.macros?.length ?? 0}`;
@@ -122,8 +137,9 @@ function fillQuery(query: Token[], values: Arguments, place: SqlPlace, isAlone =
       return value;
     }
     if (!isAlone) rejectRowFunction(query[at] as Token, value);
-    const mayBeCaptured =
-      qualifiersIn(value).some((each) => ownNames.has(each)) || (!isAlone && hasBareColumn(value));
+    const qualifiers = qualifiersIn(value);
+    const namesColumn = hasBareColumn(value) || qualifiers.some((each) => columnNames.has(each ?? ''));
+    const mayBeCaptured = qualifiers.some((each) => ownNames.has(each)) || (!isAlone && namesColumn);
     if (mayBeCaptured || value.some(({ text }) => text.startsWith(ARGUMENTS)))
       rejectUseAsOwnColumn(query, at);
     if (!mayBeCaptured) return value;

@@ -1,4 +1,5 @@
 /** Finds where an argument, once inside a macro's body, would silently mean something else than in the call. */
+import type { Macro } from './macro.ts';
 import { clauseOf, isQualifier, isValue } from './names.ts';
 import { closing, is, nameOf, opening, rejectAt, stringIn, type Token, withoutBrackets } from './tokens.ts';
 
@@ -16,6 +17,35 @@ export function hasBareColumn(value: Token[]): boolean {
 
 export function qualifiersIn(value: Token[]): (string | undefined)[] {
   return value.filter((_, at) => is(value[at + 1], '.')).map(nameOf);
+}
+
+/**
+ * Every name that a query, or a macro that it reaches, may give to a column. A stored table holds no struct, so
+ * where `s` is none of these, `s.a` can only be a table's column.
+ */
+export function columnNamesIn(query: Token[], macros: Macro[]): Set<string> {
+  const isMacro = (token: Token | undefined): boolean => macros.some(({ name }) => name === nameOf(token));
+  const reached = new Set<Pick<Macro, 'body' | 'parameters'>>([{ body: query, parameters: [] }]);
+  const names = new Set<string>();
+  for (const { body, parameters } of reached) {
+    const fromClauses = new Set(
+      body.filter((token, at) => is(token, 'from', 'join') && !is(body[at - 1], 'distinct')),
+    );
+    for (const [at, token] of body.entries()) {
+      const [name, previous, next] = [nameOf(token), body[at - 1], body[at + 1]];
+      if (!name || is(next, '.')) continue;
+      if (is(next, '(')) {
+        for (const macro of macros) if (macro.name === name) reached.add(macro);
+        continue;
+      }
+      const isPassed = is(previous, '(', ',') && is(next, ')', ',') && isMacro(body[opening(body, at) - 1]);
+      const isParameter = !is(previous, 'as') && parameters.some((each) => each.name === name);
+      const isWithName = is(next, 'as') && is(body[at + 2], '(', 'materialized', 'not');
+      if (!isPassed && !isParameter && !isWithName && !fromClauses.has(clauseOf(body, at) as Token))
+        names.add(name);
+    }
+  }
+  return names;
 }
 
 /** Every name that may be a table's inside a macro's query, with those that reach it through query_table. */

@@ -2,7 +2,7 @@ import { suggest } from '../../base/suggest.ts';
 import type { SqlText } from '../job.ts';
 import { tableSql } from '../table-name.ts';
 import { bracketed, substitute } from './call.ts';
-import { tableIn } from './capture.ts';
+import { columnNamesIn, tableIn } from './capture.ts';
 import { rejectJinja } from './jinja.ts';
 import type { Macro } from './macro.ts';
 import { isFirstTable } from './names.ts';
@@ -46,7 +46,10 @@ export function expandSql<Text extends SqlText>(
   if (library.macros.length === 0 && !/\bvar\b|\{[{%#]/i.test(text.sql)) return text;
   const tokens = tokenize(text.sql, text);
   rejectJinja(tokens);
-  const expanded = expand(tokens, library, []);
+  // Most queries call no macro, and every run expands them all.
+  let columnNames: Set<string> | undefined;
+  const lazily = (): Set<string> => (columnNames ??= columnNamesIn(tokens, library.macros));
+  const expanded = expand(tokens, { ...library, columnNames: lazily }, []);
   if (expanded.every((token, at) => token === tokens[at])) return text;
 
   let sql = '';
@@ -62,7 +65,11 @@ export function expandSql<Text extends SqlText>(
 }
 
 /** `trail` holds the macros that are being expanded. */
-function expand(tokens: Token[], library: SqlLibrary, trail: Macro[]): Token[] {
+function expand(
+  tokens: Token[],
+  library: SqlLibrary & { columnNames(): Set<string> },
+  trail: Macro[],
+): Token[] {
   const result: Token[] = [];
   for (let at = 0; at < tokens.length; at++) {
     const token = tokens[at] as Token;
@@ -90,7 +97,8 @@ function expand(tokens: Token[], library: SqlLibrary, trail: Macro[]): Token[] {
     } else if (overloads.length === 0) {
       result.push(...tableNamed(token, given));
     } else {
-      const { macro, body } = substitute(overloads, given, token.place, isFirstTable(tokens, at));
+      const around = { isAlone: isFirstTable(tokens, at), columnNames: library.columnNames() };
+      const { macro, body } = substitute(overloads, given, token.place, around);
       if (trail.includes(macro)) rejectAt(token.place, `the macro ${name} calls itself`);
       result.push(...inPlaceOfCall(macro, expand(body, library, [...trail, macro]), token, previous, next));
     }
