@@ -37,18 +37,26 @@ interface EmptyScope extends Binder {
 
 export const ANY_DATE = '2000-01-01';
 
-/** A scope whose tables have their columns and no rows. `hasUnknownColumns`: the definition's own columns are unknown. */
-export function emptyScope({ duckdb, engine, input }: BindContext, hasUnknownColumns = false): EmptyScope {
-  let lacksColumns = hasUnknownColumns;
-  const scope = new QueryScope(
+/** A scope whose tables have these columns and no rows. */
+export function scopeOfColumns(
+  duckdb: DuckDb,
+  columnsOf: (table: string, place: Place) => Promise<Column[]>,
+): QueryScope {
+  return new QueryScope(
     duckdb,
-    async (table, place) => {
-      const columns = await input(table, place);
-      lacksColumns ||= !columns;
-      return emptyRelation(columns ?? [{ name: '_unknown', type: 'string' }]);
-    },
+    async (table, place) => emptyRelation(await columnsOf(table, place)),
     ANY_DATE,
   );
+}
+
+/** The scope in which a pipeline's definition is bound. `hasUnknownColumns`: the definition's own columns are unknown. */
+export function emptyScope({ duckdb, engine, input }: BindContext, hasUnknownColumns = false): EmptyScope {
+  let lacksColumns = hasUnknownColumns;
+  const scope = scopeOfColumns(duckdb, async (table, place) => {
+    const columns = await input(table, place);
+    lacksColumns ||= !columns;
+    return columns ?? [{ name: '_unknown', type: 'string' }];
+  });
   const tolerantly = async <T>(work: () => Promise<T>, written?: unknown): Promise<T | undefined> => {
     try {
       const result = await work();

@@ -11,10 +11,9 @@ import {
 import { AUDIT_TABLE } from '../../catalog/table-name.ts';
 import { bindChecks, bindDefaults } from '../../compiler/bind.ts';
 import { bindExpressions } from '../../compiler/bind-expressions.ts';
-import { ANY_DATE } from '../../compiler/empty-scope.ts';
-import { QueryScope } from '../../compiler/query-scope.ts';
+import { ANY_DATE, scopeOfColumns } from '../../compiler/empty-scope.ts';
+import type { QueryScope } from '../../compiler/query-scope.ts';
 import { transformerSteps } from '../../compiler/transformer-steps.ts';
-import { emptyRelation } from '../../engine/engine.ts';
 import type { Workspace } from '../../workspace.ts';
 import { compileStandaloneJob } from './compile.ts';
 import { inputOf } from './job-input.ts';
@@ -42,7 +41,7 @@ export async function validateStandalone(
 
   for (const source of catalog?.sources.filter(({ fields }) => fields.length > 0) ?? []) {
     await attempt(async () => {
-      const binder = { engine, scope: await emptyScope(workspace) };
+      const binder = { engine, scope: await standaloneScope(workspace) };
       await bindDefaults(binder, source);
       await bindExpressions(binder, source);
       await bindChecks(binder, source.checks, source.fields);
@@ -63,7 +62,7 @@ async function bindJob(
   const [{ engine }, transformers] = [await workspace.embedded(), await workspace.transformers()];
   const { table, source } = inputOf(job, catalog, project);
   transformerSteps(job, transformers);
-  const scope = await emptyScope(workspace, source && { table, columns: source.fields });
+  const scope = await standaloneScope(workspace, source && { table, columns: source.fields });
   const environment = { engine, scope, project, transformers, sourceTable: table };
   try {
     await compileStandaloneJob(job, { ...environment, inputVersions: {}, warn: () => {} });
@@ -79,20 +78,16 @@ async function bindJob(
   }
 }
 
-async function emptyScope(
+async function standaloneScope(
   workspace: Workspace,
   own?: { table: string | undefined; columns: Column[] },
 ): Promise<QueryScope> {
   const [{ duckdb }, graph] = [await workspace.embedded(), await workspace.graph()];
   const known = [...graph.owners.keys(), AUDIT_TABLE];
-  return new QueryScope(
-    duckdb,
-    async (table, place) => {
-      if (table !== own?.table && !known.includes(table)) rejectUnknown(place, 'table', table, known);
-      const columns = table === own?.table ? own.columns : graph.columnsOf(table);
-      if (!columns?.length) throw new UnknownColumns();
-      return emptyRelation(columns);
-    },
-    ANY_DATE,
-  );
+  return scopeOfColumns(duckdb, async (table, place) => {
+    if (table !== own?.table && !known.includes(table)) rejectUnknown(place, 'table', table, known);
+    const columns = table === own?.table ? own.columns : graph.columnsOf(table);
+    if (!columns?.length) throw new UnknownColumns();
+    return columns;
+  });
 }
