@@ -50,6 +50,14 @@ export async function orphansAfterRun(
   return orphans;
 }
 
+/** The orphans among the views that still hold rows. Only a release empties a view, and a removed pipeline makes none. */
+export async function frozenViews(workspace: Workspace): Promise<string[]> {
+  const frozen: string[] = [];
+  for (const view of (await orphansAfterRun(workspace, { hasWritten: true })).filter(isView))
+    if ((await workspace.lake.table(view).latest())?.files.length) frozen.push(view);
+  return frozen;
+}
+
 /** What to tell a person about them: a line for each source, and one for the other tables. */
 export function describeOrphans(project: Project, orphans: readonly string[]): string[] {
   const others = orphans.filter((table) => layerOf(table) !== 'bronze');

@@ -1,6 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { maintainOnTimer } from '../../shared/maintenance/on-timer.ts';
+import { onTimer } from '../../shared/orchestration/timer.ts';
+import { serve } from '../intake/remote/loopback.ts';
 import { source, TestProject } from '../support/project.ts';
 import { lateOrder, shopProject } from '../support/shop-project.ts';
 
@@ -29,6 +32,39 @@ test('a run says that the views of a removed pipeline keep their figures', async
   rmSync(join(project.dir, 'pipelines/main'), { recursive: true });
   project.write({ '/pipelines/other/views/one.sql': 'SELECT 1 AS n' });
   expect((await project.cli('run')).stderr).toMatch(/views.total.*outside readers its last figures/);
+});
+
+test('a deployed app tells the remaining webhooks once of views that nothing refreshes', async () => {
+  const hook = await serve(() => ({}));
+  const other = (name) => ({
+    [`/pipelines/${name}/pipeline.yaml`]: { alerts: { webhook: 'HOOK' } },
+    [`/pipelines/${name}/views/${name}.sql`]: 'SELECT 1 AS n',
+  });
+  const files = {
+    'views/kept.sql': 'SELECT 1 AS n',
+    'views/emptied.sql': 'SELECT 1 AS n',
+    ...other('a'),
+    ...other('b'),
+  };
+  const project = new TestProject(files, { env: { HOOK: hook.url } });
+  await project.mustRun();
+  project.write({ 'views/emptied.sql': null });
+  await project.mustRun();
+  const hour = async () => {
+    const { warning } = await project.use(maintainOnTimer);
+    await project.use(onTimer);
+    return warning;
+  };
+  expect(await hour()).toBeUndefined();
+
+  rmSync(join(project.dir, 'pipelines/main'), { recursive: true });
+  const message = expect.stringContaining('No pipeline refreshes views.kept, and');
+  expect([await hour(), await hour()]).toEqual([message, message]);
+  expect(hook.requests.map(({ body }) => JSON.parse(body))).toMatchObject([
+    { kind: 'frozen_views', message },
+  ]);
+  await project.cli('maintain', '--delete-orphans');
+  expect(await hour()).toBeUndefined();
 });
 
 test('a table is not deleted before the one that is renamed from it has taken over', async () => {

@@ -9,7 +9,7 @@ import { alertChannels } from './channels.ts';
 const LONGEST_MESSAGE = 3000;
 
 export interface Alert {
-  kind: 'failure' | 'refused_file' | 'timeout' | 'row_count';
+  kind: 'failure' | 'refused_file' | 'timeout' | 'row_count' | 'frozen_views';
   /** Alerts with equal causes are one alert. */
   cause: unknown[];
   title: string;
