@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { findPipeline, type Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE } from '../catalog/table-name.ts';
+import { outdatedConventions } from '../steps/ingest/outdated-conventions.ts';
 import { openBranch } from '../storage/branches.ts';
 import { newTempFolder } from '../storage/temp-folder.ts';
 import { Workspace } from '../workspace.ts';
@@ -52,6 +53,8 @@ async function verifyPipelines(workspace: Workspace, pipelines: Pipeline[]): Pro
   const problems = [...files.problems, ...rows.problems];
 
   for (const feed of pipelines.flatMap(({ feeds }) => feeds)) {
+    for (const finding of files.unreadable.has(feed.bronze) ? [] : await outdatedConventions(workspace, feed))
+      problems.push({ table: feed.bronze, message: finding.replace(/\.$/, '') });
     for (const version of feed.versions) {
       if ([feed.bronze, version.silver, version.quarantine].some((table) => files.unreadable.has(table)))
         continue;

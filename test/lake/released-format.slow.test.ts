@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { StorageError } from '../../shared/base/errors.ts';
+import { verify } from '../../shared/reconciliation/verify.ts';
 import { decodeJson } from '../../shared/storage/store.ts';
 import { definitions, differences, later } from '../simulation/scenario.ts';
 import { TestProject } from '../support/project.ts';
@@ -39,6 +40,35 @@ test('the upgrade rebuilds nothing, and adds no row to a table that accumulates'
   expect((await project.mustRun()).written).toEqual([]);
   expect(await project.lines('FROM gold.note_counts')).toEqual(['1']);
   expect(await project.lines('FROM features.sold_history')).toEqual([]);
+});
+
+test("a file that today's rules would read in another date order is named, until the order is set", async () => {
+  const project = await releasedLake('format-1');
+  await project.drop(
+    'sales',
+    'short.csv',
+    'id,sku,day,amount\n8,P,25-01-13,1\n9,P,25-02-14,1\n10,P,32-01-15,1\n11,P,33-01-16,1\n',
+  );
+  await project.mustRun();
+  const doubts = async () =>
+    (await project.use(verify)).problems.filter(({ table }) => table === 'bronze.sales');
+  expect(await doubts()).toEqual([]);
+  // Format 1 knew no year-first order, and recorded this one.
+  for (const { path } of await project.store.list('tables/bronze/sales/_ledger/')) {
+    const ledger = Buffer.from((await project.store.get(path)).bytes).toString();
+    await project.store.put(path, Buffer.from(ledger.replace('"ymd"', '"dmy"')));
+  }
+
+  const advice = expect.stringMatching(/^short.csv .* may be misread.* date_order: ymd/);
+  expect((await project.mustRun({ full: true })).warnings).toContainEqual(advice);
+  expect(await project.lines("SELECT day FROM silver.sales WHERE id = '8'")).toEqual(['2013-01-25']);
+  expect(await doubts()).toEqual([{ table: 'bronze.sales', message: advice }]);
+
+  const ordered = (each) => (each.name === 'sales' ? { ...each, config: { date_order: 'ymd' } } : each);
+  project.write({ 'sources/all.yaml': definitions['sources/all.yaml'].map(ordered) });
+  await project.mustRun();
+  expect(await project.lines("SELECT day FROM silver.sales WHERE id = '8'")).toEqual(['2025-01-13']);
+  expect(await doubts()).toEqual([]);
 });
 
 test.each(['before', 'after'])('an upgrade that is cut short %s its write is harmless', async (when) => {

@@ -12,6 +12,7 @@ import { takeOverBronze } from '../renames/take-over.ts';
 import { runOnWorkers } from '../workers.ts';
 import { type Arrival, compareTouched, type LandedArrival, openable, withoutUnfinished } from './arrivals.ts';
 import { BronzeLoad, machineOf } from './load.ts';
+import { outdatedSinceUpgrade } from './outdated-conventions.ts';
 import { describeTasks, type IngestTask, planIngest } from './plan-ingest.ts';
 import { Poll } from './poll.ts';
 import { type Survey, surveyFeed, surveyTogether } from './survey.ts';
@@ -58,7 +59,9 @@ async function* ingestFeed(
       yield outcome;
     }
     await poll?.end();
-    if (isIdle && !renamed) yield { table: feed.bronze, status: 'unchanged' };
+    const warnings = context.run.options.full ? await outdatedSinceUpgrade(context.workspace, feed) : [];
+    if (warnings.length > 0) yield { table: feed.bronze, status: 'unchanged', warnings };
+    else if (isIdle && !renamed) yield { table: feed.bronze, status: 'unchanged' };
   } catch (error) {
     if (!isPermanent(error)) throw error;
     context.run.stopped[feed.bronze] = 'failed';

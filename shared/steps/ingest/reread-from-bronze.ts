@@ -20,9 +20,8 @@ export async function rereadFromBronze(
   bronze: Pick<Snapshot, 'files'>,
   delivery: Delivery,
 ): Promise<Pick<Delivery, 'status' | 'reason' | 'conventions'>> {
-  const { type, config } = feed.newest;
   const loaded = { status: 'loaded', reason: undefined, conventions: {} } as const;
-  if (type === 'events') return loaded;
+  if (feed.newest.type === 'events') return loaded;
   const refused = (reason: string): Pick<Delivery, 'status' | 'reason' | 'conventions'> => ({
     status: 'refused',
     reason,
@@ -38,27 +37,39 @@ export async function rereadFromBronze(
         `It has ${listedInQuotes(delivery.columns.map(({ header }) => header))}.`,
     );
   }
+  const settlement = await settleFromBronze(workspace, feed, bronze, delivery);
+  return settlement.kind === 'ambiguous'
+    ? refused(settlement.reason)
+    : { ...loaded, conventions: settlement.conventions };
+}
+
+/** The conventions that today's rules give for a delivery's cells. */
+export async function settleFromBronze(
+  workspace: Workspace,
+  feed: Feed,
+  bronze: Pick<Snapshot, 'files'>,
+  delivery: Delivery,
+): ReturnType<typeof settleConventions> {
+  const cells = deliveryCells(feed.fields, delivery);
   const texts = feed.fields.flatMap((field, at) => {
     const cell = cells[at];
     return cell && !cell.plain ? { column: cell.column, field } : [];
   });
   const files = filesOfDeliveries(bronze.files, [delivery.number]);
-  if (delivery.rows === (delivery.erased ?? 0) || texts.length === 0) return loaded;
+  if (delivery.rows === (delivery.erased ?? 0) || texts.length === 0)
+    return { kind: 'settled', conventions: {}, warnings: [] };
 
   const { duckdb } = await workspace.embedded();
   const paths = filePaths({ root: tableRoot(feed.bronze) }, files);
-  const settlement = await duckdb.borrow(workspace.lake.files, paths, (local) => {
+  return duckdb.borrow(workspace.lake.files, paths, (local) => {
     // Files of different ages have different columns.
     const all = local.map((file) => `FROM ${parquetRelation(file)}`).join(' UNION ALL BY NAME ');
     return settleConventions(
       duckdb,
       withNumberTexts(`(FROM (${all}) WHERE _delivery = ${delivery.number})`, delivery.columns),
       texts,
-      config,
+      feed.newest.config,
       delivery.readAs,
     );
   });
-  return settlement.kind === 'ambiguous'
-    ? refused(settlement.reason)
-    : { ...loaded, conventions: settlement.conventions };
 }
