@@ -2,11 +2,19 @@ import { digestField } from '../../catalog/event-payload.ts';
 import type { Field } from '../../catalog/field.ts';
 import { looseName } from '../files/headers.ts';
 import type { KeyColumns } from '../files/json/key-columns.ts';
-import { type Members, membersOf } from '../files/json/members.ts';
+import { membersOf } from '../files/json/members.ts';
+import { ShapeCache } from '../files/json/shape-cache.ts';
 import type { TypedRow } from '../files/typed-rows.ts';
 import { digestOf } from './digest.ts';
 
 type MemberField = Field & Required<Pick<Field, 'member'>>;
+
+/** A payload's field, its column, and the indexes of the keys that spell it. */
+interface Match {
+  field: MemberField;
+  at: number;
+  found: number[];
+}
 
 /**
  * Adds to an event's row its digest, and the members of its payload that its type declares. They are cut
@@ -14,7 +22,7 @@ type MemberField = Field & Required<Pick<Field, 'member'>>;
  */
 export class EventCells {
   private readonly members: MemberField[];
-  private readonly byType = new Map<string, { field: MemberField; at: number; looseNames: string[] }[]>();
+  private readonly byType = new Map<string, ShapeCache<Match[]>>();
   private readonly envelope: Map<string, { field: Field; at: number }>;
 
   /** Gives every field a column, seen or not: batches with the same columns are typed by one query. */
@@ -24,10 +32,8 @@ export class EventCells {
     this.envelope = new Map(
       columns.fields.map((field) => [field.name, { field, at: columns.place([field.name])[0] ?? 0 }]),
     );
-    this.members.forEach((field, index) => {
-      const entry = { field, at: 1 + index, looseNames: [field.name, ...field.aliases].map(looseName) };
-      for (const type of field.member.types) this.byType.set(type, [...(this.byType.get(type) ?? []), entry]);
-    });
+    for (const type of new Set(this.members.flatMap(({ member }) => member.types)))
+      this.byType.set(type, new ShapeCache((keys) => this.match(type, keys)));
   }
 
   complete(row: TypedRow, json: string): void {
@@ -45,19 +51,25 @@ export class EventCells {
     if (!payload.isNested || !payload.text.startsWith('{'))
       return `has a ${holder} that is not a JSON object`;
 
-    const { keys, values }: Members = membersOf(payload.text);
-    let loose: string[] | undefined;
-    for (const { field, at, looseNames } of this.byType.get(type) ?? []) {
-      let found = indexesOf(keys, [field.name]);
-      if (found.length === 0) {
-        loose ??= keys.map(looseName);
-        found = indexesOf(loose, looseNames);
-      }
+    const { keys, values } = membersOf(payload.text);
+    for (const { field, at, found } of this.byType.get(type)?.get(keys) ?? []) {
       if (found.length > 1) return `has ${field.name} twice in its ${holder}`;
-      cells[at] = values[found[0] ?? -1];
+      cells[at] = found[0] === undefined ? undefined : values[found[0]];
       if (cells[at]?.isNested && !field.member.nested) return `has an array or object for ${field.name}`;
     }
     return undefined;
+  }
+
+  /** An exact spelling beats a loose one. */
+  private match(type: string, keys: string[]): Match[] {
+    const loose = keys.map(looseName);
+    return this.members.flatMap((field, index) => {
+      if (!field.member.types.includes(type)) return [];
+      const exact = indexesOf(keys, [field.name]);
+      const found =
+        exact.length > 0 ? exact : indexesOf(loose, [field.name, ...field.aliases].map(looseName));
+      return { field, at: 1 + index, found };
+    });
   }
 
   /** The type as silver will spell it. */

@@ -12,7 +12,11 @@ export interface CsvFile {
 }
 
 export function csvCell(cell: string): string {
-  return cell === '' ? '' : `"${cell.includes('"') ? cell.replaceAll('"', '""') : cell}"`;
+  return cell === '' ? '' : `"${doubleQuotes(cell)}"`;
+}
+
+export function doubleQuotes(cell: string): string {
+  return cell.includes('"') ? cell.replaceAll('"', '""') : cell;
 }
 
 /**

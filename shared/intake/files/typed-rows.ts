@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../base/columns.ts';
 import { chunkBytes, writeChunks } from './bytes.ts';
-import { csvCell, csvRelation } from './csv-relation.ts';
+import { csvCell, csvRelation, doubleQuotes } from './csv-relation.ts';
 import { matchHeaders } from './headers.ts';
 import type { FileTable, ReadContext } from './reader-types.ts';
 import { storedFraction } from './stored-numbers.ts';
@@ -42,7 +42,7 @@ export class TypedRows {
     this.path = context.scratch();
   }
 
-  async write(batches: AsyncIterable<TypedRow[]>): Promise<void> {
+  async write(batches: AsyncIterable<Iterable<TypedRow>>): Promise<void> {
     await writeChunks(this.path, this.lines(batches));
   }
 
@@ -89,7 +89,7 @@ export class TypedRows {
     return { from: `(FROM ${relation} WHERE _line IS NOT NULL)`, columns, rows: this.rows };
   }
 
-  private async *lines(batches: AsyncIterable<TypedRow[]>): AsyncGenerator<string> {
+  private async *lines(batches: AsyncIterable<Iterable<TypedRow>>): AsyncGenerator<string> {
     // DuckDB takes the line end from the first line break, which must not be one inside a cell.
     yield ',\n';
     for await (const rows of batches) {
@@ -106,11 +106,14 @@ export class TypedRows {
 
   private line({ line, cells, error = '', extra = '' }: TypedRow): string {
     let text = `${line},${csvCell(error)},${csvCell(extra)}`;
+    let last = -1;
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at];
-      if (cell?.text) this.note(cell, at);
+      if (!cell?.text) continue;
+      this.note(cell, at);
       // The kind's initial leads each cell, as a column's treatment is known only after its last row.
-      text += cell?.text ? `,${csvCell(cell.kind[0] + cell.text)}` : ',';
+      text += `${commas(at - last)}"${cell.kind[0]}${doubleQuotes(cell.text)}"`;
+      last = at;
     }
     this.rows++;
     this.longestRow = Math.max(this.longestRow, text.length);
@@ -125,6 +128,13 @@ export class TypedRows {
     if (kind === 'number') seen.onlyLongs &&= /^-?\d{1,18}$/.test(text);
     else seen.commas ||= text.length < 64 && /,\d|\d\.\d{3}\.\d/.test(text) && !/^[[{]/.test(text);
   }
+}
+
+const commaRuns = Array.from({ length: 128 }, (_, count) => ','.repeat(count));
+
+/** An event fills a few of many columns. */
+function commas(count: number): string {
+  return commaRuns[count] ?? ','.repeat(count);
 }
 
 function typeOf(seen: Seen | undefined): ColumnType | undefined {

@@ -94,10 +94,12 @@ export async function readEvents(
 async function* rowsOf(
   batches: AsyncIterable<JsonText[]>,
   toRow: (record: JsonText) => TypedRow,
-): AsyncGenerator<TypedRow[]> {
-  for await (const records of batches) {
-    yield records.filter(({ bytes }) => bytes.trim() !== '').map(toRow);
+): AsyncGenerator<Iterable<TypedRow>> {
+  // One at a time, so that the garbage collector never has a batch of rows to copy.
+  function* rows(records: JsonText[]): Generator<TypedRow> {
+    for (const record of records) if (record.bytes.trim() !== '') yield toRow(record);
   }
+  for await (const records of batches) yield rows(records);
 }
 
 function rowOf(

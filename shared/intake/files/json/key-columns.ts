@@ -4,12 +4,13 @@ import type { Field } from '../../../catalog/field.ts';
 import { bestHeaders } from '../headers.ts';
 import { enforce } from '../limits.ts';
 import { FileRefusedError, type ReadContext } from '../reader-types.ts';
+import { ShapeCache } from './shape-cache.ts';
 
 /** Gives each key a column. Records may spell one field differently (`orderId`, `order_id`) and share it. */
 export class KeyColumns {
   readonly headers: string[] = [];
   private readonly positions = new Map<string, number>();
-  private readonly placed = new Map<string, number[]>();
+  private readonly placed = new ShapeCache((keys) => this.assign(keys));
 
   /** The fields that a record's own keys can fill. */
   readonly fields: Field[];
@@ -25,13 +26,7 @@ export class KeyColumns {
 
   /** The column of each of one record's keys. */
   place(keys: string[]): number[] {
-    const shape = JSON.stringify(keys);
-    const known = this.placed.get(shape);
-    if (known) return known;
-    if (this.placed.size >= 1000) this.placed.clear();
-    const positions = this.assign(keys);
-    this.placed.set(shape, positions);
-    return positions;
+    return this.placed.get(keys);
   }
 
   private assign(keys: string[]): number[] {

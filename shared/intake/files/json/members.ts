@@ -1,4 +1,15 @@
 import type { TypedCell } from '../typed-rows.ts';
+import {
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  SPACE,
+  skipSpacing,
+  stringEnd,
+  wordEnd,
+} from './tokens.ts';
 
 export interface Members {
   keys: string[];
@@ -6,10 +17,7 @@ export interface Members {
   depth: number;
 }
 
-const string = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
-const member = new RegExp(`\\s*[{,]\\s*(${string})\\s*:\\s*(${string}|[^\\s,}[{]+|)`, 'y');
-const bracket = new RegExp(`${string}|[[\\]{}]`, 'g');
-const spacing = new RegExp(`(${string})|\\s+`, 'g');
+const spacing = /("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g;
 
 /**
  * The members of an object that is known to be valid JSON. They are cut from its text, because parsing
@@ -17,40 +25,55 @@ const spacing = new RegExp(`(${string})|\\s+`, 'g');
  */
 export function membersOf(json: string): Members {
   const members: Members = { keys: [], values: [], depth: 1 };
-  member.lastIndex = 0;
-  for (let found = member.exec(json); found; found = member.exec(json)) {
-    const [, key = '', scalar = ''] = found;
-    members.keys.push(unquoted(key));
-    if (scalar !== '') {
-      members.values.push(scalarCell(scalar));
-      continue;
+  const hasEscapes = json.includes('\\');
+  const unquoted = (start: number, end: number): string =>
+    hasEscapes ? JSON.parse(json.slice(start, end)) : json.slice(start + 1, end - 1);
+  let at = skipSpacing(json, 0);
+  if (json.charCodeAt(at) !== OPEN_OBJECT) return members;
+  // Each turn begins at a key, and ends at the comma or brace after its value.
+  for (at = skipSpacing(json, at + 1); json.charCodeAt(at) === QUOTE; at = skipSpacing(json, at + 1)) {
+    const keyEnd = stringEnd(json, at);
+    members.keys.push(unquoted(at, keyEnd));
+    const start = skipSpacing(json, skipSpacing(json, keyEnd) + 1);
+    const first = json.charCodeAt(start);
+    if (first === QUOTE) {
+      at = stringEnd(json, start);
+      members.values.push({ kind: 'string', text: unquoted(start, at) });
+    } else if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
+      const { end, depth, isSpaced } = nestedValue(json, start);
+      const text = json.slice(start, end);
+      members.values.push({
+        kind: 'string',
+        text: isSpaced ? text.replace(spacing, '$1') : text,
+        isNested: true,
+      });
+      members.depth = Math.max(members.depth, depth + 1);
+      at = end;
+    } else {
+      at = wordEnd(json, start);
+      members.values.push(wordCell(json.slice(start, at)));
     }
-    const { end, depth } = nestedValue(json, member.lastIndex);
-    const text = json.slice(member.lastIndex, end).replace(spacing, '$1');
-    members.values.push({ kind: 'string', text, isNested: true });
-    members.depth = Math.max(members.depth, depth + 1);
-    member.lastIndex = end;
+    at = skipSpacing(json, at);
   }
   return members;
 }
 
-function unquoted(literal: string): string {
-  return literal.includes('\\') ? JSON.parse(literal) : literal.slice(1, -1);
+function wordCell(word: string): TypedCell | undefined {
+  if (word === 'null') return undefined;
+  return { kind: word === 'true' || word === 'false' ? 'boolean' : 'number', text: word };
 }
 
-function scalarCell(literal: string): TypedCell | undefined {
-  if (literal[0] === '"') return { kind: 'string', text: unquoted(literal) };
-  if (literal === 'null') return undefined;
-  return { kind: literal === 'true' || literal === 'false' ? 'boolean' : 'number', text: literal };
-}
-
-function nestedValue(json: string, start: number): { end: number; depth: number } {
-  let [open, depth] = [0, 0];
-  bracket.lastIndex = start;
+function nestedValue(json: string, start: number): { end: number; depth: number; isSpaced: boolean } {
+  let at = start;
+  let open = 0;
+  let depth = 0;
+  let isSpaced = false;
   do {
-    const found = bracket.exec(json)?.[0] ?? '}';
-    if (found === '[' || found === '{') depth = Math.max(depth, ++open);
-    else if (found.length === 1) open--;
-  } while (open > 0);
-  return { end: bracket.lastIndex, depth };
+    const code = json.charCodeAt(at);
+    at = code === QUOTE ? stringEnd(json, at) : at + 1;
+    if (code === OPEN_OBJECT || code === OPEN_ARRAY) depth = Math.max(depth, ++open);
+    else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) open--;
+    else if (code <= SPACE) isSpaced = true;
+  } while (open > 0 && at < json.length);
+  return { end: at, depth, isSpaced };
 }
