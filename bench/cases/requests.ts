@@ -15,7 +15,8 @@ import { salesFile, salesPipeline } from './small-drops.ts';
 
 /** The counts follow the number of tables and partitions, and not of rows. */
 const ROWS = 5000;
-const DELAY_MS = 100;
+/** Long, so that the extra time stands out from how much two runs' own work differs. */
+const DELAY_MS = 250;
 const BURST = { files: 12, processes: 6 };
 
 const onAzurite = (work: string, pipeline: Pipeline, { connectionString }: StorageProxy): Project =>

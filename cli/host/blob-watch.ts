@@ -17,6 +17,8 @@ interface Seen {
 
 /** Plays Event Grid, which neither a folder nor Azurite has, by listing the folders that the blob triggers name. */
 export class BlobWatch {
+  /** When the next file that is still settling will count as copied, by `performance.now()`. */
+  settlesAt = Infinity;
   private seen = new Map<string, Seen>();
 
   constructor(
@@ -29,6 +31,7 @@ export class BlobWatch {
   async look(): Promise<boolean> {
     const seen = new Map<string, Seen>();
     const due: [AppFunction, Entry][] = [];
+    this.settlesAt = Infinity;
     for (const fn of this.functions) {
       const folder = (fn.trigger.path ?? '').replace(/\{.*/, '');
       // Only a folder shows a file before it is whole.
@@ -44,6 +47,7 @@ export class BlobWatch {
           entry.isFired = true;
           due.push([fn, blob]);
         }
+        if (!entry.isFired) this.settlesAt = Math.min(this.settlesAt, entry.since + settle);
         seen.set(path, entry);
       }
     }

@@ -95,11 +95,10 @@ export async function startHost(options: HostOptions): Promise<LocalHost> {
       }
       if (activity !== before) continue;
       // A large landing folder is listed less often, so that looking takes a small share of the time.
+      const now = performance.now();
+      const usual = Math.min(POLL_MS, watch.settlesAt - now + 1);
       await new Promise<void>((resolve) => {
-        const timer = setTimeout(
-          resolve,
-          Math.min(2000, Math.max(POLL_MS, 10 * (performance.now() - began))),
-        );
+        const timer = setTimeout(resolve, Math.min(2000, Math.max(usual, 10 * (now - began))));
         wake = () => resolve(clearTimeout(timer));
       });
     }

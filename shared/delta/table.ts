@@ -33,6 +33,8 @@ const appendAttempts = 100;
 
 /** The log behind each snapshot that was handed out. */
 const states = new WeakMap<Snapshot, LogState>();
+/** Planning asks for the same version many times. */
+const snapshots = new WeakMap<LogState, Snapshot>();
 
 /** A Delta table's log: reads its versions and adds new ones. It never touches a data file. */
 export class DeltaTable {
@@ -255,7 +257,8 @@ export class DeltaTable {
   }
 
   private snapshot(state: LogState): Snapshot {
-    const snapshot = snapshotOf(state, this.root, this.log.table);
+    const snapshot = snapshots.get(state) ?? snapshotOf(state, this.root, this.log.table);
+    snapshots.set(state, snapshot);
     states.set(snapshot, state);
     return snapshot;
   }

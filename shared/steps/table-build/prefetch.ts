@@ -39,11 +39,13 @@ export async function prefetchAfter(
   const nodesOf = (step: Step): TableNode[] => nodes.filter(({ table }) => stepOf(table) === step);
   const next = steps.slice(steps.indexOf(done) + 1).find((step) => nodesOf(step).length > 0) ?? 'publish';
   // Views must be read after the current release is.
-  const reads: (() => Promise<unknown>)[] =
-    next === 'publish'
-      ? [() => prefetchReleaseHint(lake, pipeline.name)]
-      : withCompanions(nodesOf(next)).map((table) => () => lake.table(table).prefetch());
-  await eachSettled([...reads, () => listFailuresOnce(lake, run)], (read) => read());
+  const tables = next === 'publish' ? [] : withCompanions(nodesOf(next));
+  const reads: (() => Promise<unknown>)[] = [
+    ...tables.map((table) => () => lake.table(table).prefetch()),
+    () => prefetchReleaseHint(lake, pipeline.name),
+    () => listFailuresOnce(lake, run),
+  ];
+  await eachSettled(reads, (read) => read());
 }
 
 function withCompanions(nodes: TableNode[]): string[] {
