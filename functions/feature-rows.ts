@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { httpTrigger } from './support/http.ts';
+import { rowsTrigger } from './support/http.ts';
 
 /** A feature table's rows, by key. */
-app.http('featureRows', httpTrigger(['GET', 'HEAD'], 'features/{table}'));
+app.http('featureRows', rowsTrigger(['GET', 'HEAD'], 'features/{table}'));

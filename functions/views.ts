@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { httpTrigger } from './support/http.ts';
+import { rowsTrigger } from './support/http.ts';
 
 /** A released view's rows. */
-app.http('views', httpTrigger(['GET', 'HEAD'], 'views/{view}'));
+app.http('views', rowsTrigger(['GET', 'HEAD'], 'views/{view}'));

@@ -3,8 +3,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { Agent, get, type IncomingMessage } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { generate } from '../../samples/pipelines/retail.ts';
 import { Random } from '../../samples/random.ts';
@@ -32,10 +34,13 @@ function cpuMs(pid: number | undefined): number {
   return 10 * (Number(user) + Number(system));
 }
 
+/** Node's `fetch` takes twice the CPU for a request, and client and server share the machine. */
+const agent = new Agent({ keepAlive: true });
+
 async function readView(url: string): Promise<string> {
-  const reply = await fetch(`${url}/${VIEW}`);
-  const body = await reply.text();
-  if (!reply.ok) throw new Error(`The view gave ${reply.status}: ${body}`);
+  const [reply] = (await once(get(`${url}/${VIEW}`, { agent }), 'response')) as [IncomingMessage];
+  const body = await readText(reply);
+  if (reply.statusCode !== 200) throw new Error(`The view gave ${reply.statusCode}: ${body}`);
   return body;
 }
 

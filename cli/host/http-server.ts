@@ -10,30 +10,36 @@ const MOST_BODY_BYTES = 210 * 2 ** 20;
 
 type Call = (fn: AppFunction, data: object) => Promise<HttpReply | undefined>;
 
+interface Site {
+  hosts: string[];
+  routes: { fn: AppFunction; pattern: RegExp }[];
+}
+
 /** Serves the HTTP functions on loopback. It asks for no key. */
 export async function listen(
   port: number,
   functions: AppFunction[],
   call: Call,
 ): Promise<{ server: Server; url: string }> {
+  const site: Site = { hosts: [], routes: functions.map((fn) => ({ fn, pattern: routePattern(fn) })) };
   const server = createServer(async (request, response) => {
-    const reply = await answer(request, functions, call).catch((error) =>
-      replyOf(problem(500, messageOf(error))),
-    );
-    response.writeHead(Number(reply.statusCode), reply.headers).end(reply.body?.bytes);
+    const reply = await answer(request, site, call).catch((error) => replyOf(problem(500, messageOf(error))));
+    // Not by writeHead, after which Node no longer adds the Content-Length, and sends the body in chunks.
+    response.statusCode = Number(reply.statusCode);
+    for (const [name, value] of Object.entries(reply.headers)) response.setHeader(name, value);
+    response.end(reply.body?.bytes);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening').catch((error) => {
     throw new UsageError(`Cannot listen on port ${port} (${error.code}). Choose another with --port.`);
   });
-  return { server, url: `http://127.0.0.1:${(server.address() as AddressInfo).port}` };
+  const taken = (server.address() as AddressInfo).port;
+  site.hosts = ['127.0.0.1', 'localhost'].map((name) => new URL(`http://${name}:${taken}`).host);
+  return { server, url: `http://127.0.0.1:${taken}` };
 }
 
-async function answer(request: IncomingMessage, functions: AppFunction[], call: Call): Promise<HttpReply> {
+async function answer(request: IncomingMessage, { hosts, routes }: Site, call: Call): Promise<HttpReply> {
   const { method = 'GET', headers } = request;
   // Any page that the developer visits can send requests here, or have its own name resolve to this address.
-  const hosts = ['127.0.0.1', 'localhost'].map(
-    (name) => new URL(`http://${name}:${request.socket.localPort}`).host,
-  );
   const isOwn =
     hosts.includes(headers.host ?? '') &&
     (!headers.origin || hosts.some((host) => headers.origin === `http://${host}`));
@@ -46,7 +52,7 @@ async function answer(request: IncomingMessage, functions: AppFunction[], call: 
 
   const url = new URL(`http://${headers.host}${request.url}`);
   if (url.pathname === '/') return { statusCode: '302', headers: { location: '/api/console' } };
-  const routed = functions.filter((fn) => routePattern(fn).test(url.pathname));
+  const routed = routes.filter(({ pattern }) => pattern.test(url.pathname)).map(({ fn }) => fn);
   const fn = routed.find(({ trigger }) => trigger.methods?.includes(method));
   if (!fn) {
     const refusal = problem(routed.length > 0 ? 405 : 404, `There is no route ${method} ${url.pathname}.`);
@@ -59,7 +65,7 @@ async function answer(request: IncomingMessage, functions: AppFunction[], call: 
   const declared = Number(headers['content-length'] ?? 0);
   const bytes = Buffer.alloc(declared > MOST_BODY_BYTES ? 0 : declared);
   let size = 0;
-  for await (const chunk of request) {
+  for await (const chunk of declared > 0 || headers['transfer-encoding'] ? request : []) {
     if (size < bytes.length) bytes.set(chunk, size);
     size += chunk.length;
   }

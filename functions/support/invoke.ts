@@ -17,7 +17,11 @@ const appSettings = z.object({
   MILLRACE_PROJECT: z.string().default(() => process.cwd()),
 });
 
+/** As often as the local host itself looks for edits. */
+const RECENT_MS = 100;
+
 const looks = new Map<string, Promise<Project>>();
+let lastLook: { dir: string; at: number; project: Promise<Project> } | undefined;
 
 /** Invocations that arrive together share one look at the definitions. It begins after they all came, so none misses an edit. */
 function projectIn(dir: string): Promise<Project> {
@@ -25,7 +29,8 @@ function projectIn(dir: string): Promise<Project> {
     looks.get(dir) ??
     setImmediate().then(() => {
       looks.delete(dir);
-      return currentProject(dir);
+      lastLook = { dir, at: performance.now(), project: currentProject(dir) };
+      return lastLook.project;
     });
   looks.set(dir, look);
   return look;
@@ -43,9 +48,27 @@ async function storeAt(location: string): Promise<Store> {
 }
 
 /** Opens the app's project and lake for one invocation. */
-export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+export function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  return open(projectIn, work);
+}
+
+/** The same, with definitions that may be a tenth of a second old. */
+export function withRecentWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  return open(
+    (dir) =>
+      lastLook?.dir === dir && performance.now() - lastLook.at < RECENT_MS
+        ? lastLook.project
+        : projectIn(dir),
+    work,
+  );
+}
+
+async function open<T>(
+  load: (dir: string) => Promise<Project>,
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
   const { MILLRACE_LAKE: lake, MILLRACE_PROJECT: dir } = readSettings(appSettings, process.env);
-  return Workspace.use({ project: await projectIn(dir), lake: await storeAt(lake), env: process.env }, work);
+  return Workspace.use({ project: await load(dir), lake: await storeAt(lake), env: process.env }, work);
 }
 
 /** The same, for work that writes. */

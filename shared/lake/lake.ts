@@ -87,9 +87,17 @@ export async function readRecord<Schema extends z.ZodType>(
   schema: Schema,
 ): Promise<z.output<Schema> | undefined> {
   const found = await store.get(path);
-  if (!found) return undefined;
+  return found && parseRecord(store, path, found.bytes, schema);
+}
+
+export function parseRecord<Schema extends z.ZodType>(
+  store: Store,
+  path: string,
+  bytes: Uint8Array,
+  schema: Schema,
+): z.output<Schema> {
   try {
-    return schema.parse(decodeJson(found.bytes));
+    return schema.parse(decodeJson(bytes));
   } catch {
     throw damagedRecord(store, path);
   }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { concurrencyLimit } from '../base/concurrency.ts';
 import { storedRuleSchema } from '../catalog/access.ts';
 import { encodeJson } from '../storage/store.ts';
-import { type Lake, readRecord } from './lake.ts';
+import { type Lake, parseRecord, readRecord } from './lake.ts';
 import { pinsSchema } from './table-state.ts';
 
 const releaseSchema = z.object({
@@ -47,8 +47,23 @@ export function releasePath(pipeline: string, number: number): string {
   return `${folderOf(pipeline)}${String(number).padStart(10, '0')}.json`;
 }
 
-export function readRelease(lake: Lake, pipeline: string, number: number): Promise<Release | undefined> {
-  return readRecord(lake.store, releasePath(pipeline, number), releaseSchema);
+/** The release that was last read of each pipeline. Readers share it, so nothing in one may be changed. */
+const lastRead = new Map<string, { bytes: Uint8Array; release: Release }>();
+
+/** Always asks storage. Each request for a view reads the same release, so the same bytes are not parsed again. */
+export async function readRelease(
+  { store }: Lake,
+  pipeline: string,
+  number: number,
+): Promise<Release | undefined> {
+  const path = releasePath(pipeline, number);
+  const { bytes } = (await store.get(path)) ?? {};
+  if (!bytes) return undefined;
+  const last = lastRead.get(pipeline);
+  if (last && Buffer.compare(last.bytes, bytes) === 0) return last.release;
+  const release = parseRecord(store, path, bytes, releaseSchema);
+  lastRead.set(pipeline, { bytes, release });
+  return release;
 }
 
 /** The numbers of the releases still kept, rising. */
@@ -98,7 +113,7 @@ async function readHint(lake: Lake, pipeline: string): Promise<number | undefine
 export async function prefetchReleaseHint(lake: Lake, pipeline: string): Promise<void> {
   const hints = prefetchedHints.get(lake) ?? new Map();
   prefetchedHints.set(lake, hints);
-  hints.set(pipeline, await readHint(lake, pipeline));
+  if (!hints.has(pipeline)) hints.set(pipeline, await readHint(lake, pipeline));
 }
 
 /** The hint may lag. Releases are deleted oldest first, so all that follow one which exists are there too. */

@@ -1,7 +1,7 @@
 import type { Column } from '../base/columns.ts';
 import { NotFoundError, UsageError } from '../base/errors.ts';
 import { suggest } from '../base/suggest.ts';
-import { findPipeline } from '../catalog/project.ts';
+import { findPipeline, type Project } from '../catalog/project.ts';
 import { AUDIT_TABLE, isView } from '../catalog/table-name.ts';
 import { type TableOwner, tableOwners } from '../catalog/table-owners.ts';
 import type { Snapshot } from '../delta/table.ts';
@@ -18,6 +18,8 @@ export interface ResolvedTable {
   release: Release | undefined;
 }
 
+const ownersOf = new WeakMap<Project, Map<string, TableOwner>>();
+
 /** Finds tables for one query or request. All the views of a pipeline come from the same release. */
 export class Reader {
   readonly owners: Map<string, TableOwner>;
@@ -28,7 +30,8 @@ export class Reader {
     readonly workspace: Workspace,
     private readonly through?: number | 'current',
   ) {
-    this.owners = tableOwners(workspace.project);
+    this.owners = ownersOf.get(workspace.project) ?? tableOwners(workspace.project);
+    ownersOf.set(workspace.project, this.owners);
   }
 
   async find(table: string): Promise<ResolvedTable> {

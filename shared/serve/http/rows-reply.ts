@@ -5,6 +5,7 @@ import { withoutLayer } from '../../catalog/table-name.ts';
 import { Reader } from '../reader.ts';
 import { resolveForViewer } from '../row-access.ts';
 import { filtersFor } from '../scan/filter.ts';
+import { BytesResponse } from './bytes-response.ts';
 import { wholeNumber } from './request.ts';
 import type { Call, Route } from './route.ts';
 
@@ -81,5 +82,5 @@ export async function rowsReply(
   headers.set('content-type', mediaTypes[query.format]);
   if (query.format !== 'json')
     headers.set('content-disposition', `attachment; filename="${withoutLayer(table)}.${query.format}"`);
-  return new Response(page.bytes, { headers });
+  return new BytesResponse(page.bytes, { headers });
 }

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { startHost } from '../../../cli/host/local-host.ts';
 import { respond } from '../../../shared/serve/http/app.ts';
 import { source, TestProject } from '../../support/project.ts';
-import { columnOf, nextOf, salesProject } from '../fixtures.ts';
+import { byRegion, columnOf, nextOf, salesProject } from '../fixtures.ts';
 
 test('the functions serve pages, bytes and bodiless replies over a real socket', async () => {
   const project = await salesProject();
@@ -20,6 +20,21 @@ test('the functions serve pages, bytes and bodiless replies over a real socket',
   const refused = await fetch(url, { method: 'DELETE' });
   expect([refused.status, refused.headers.get('allow')]).toEqual([405, 'GET, HEAD']);
   expect((await fetch(`${host.url}/api/sharing/shares`)).status).toBe(401);
+});
+
+test('away from the local host, a rule that is added to the definitions holds from the next request', async () => {
+  const project = await salesProject();
+  const host = await startHost({ project: project.dir, lake: project.lakeDir, port: 0, log() {} });
+  onTestFinished(() => host.stop());
+  await host.idle();
+  // The caller is now the holder of a key, whom no secured view serves.
+  process.env.MILLRACE_LOCAL_HOST = '';
+  const status = async () => (await fetch(`${host.url}/api/views/totals`)).status;
+  expect([await status(), await status()]).toEqual([200, 200]);
+  project.write({
+    'pipeline.yaml': { row_access: { sales: byRegion, totals: { ...byRegion, column: 'n' } } },
+  });
+  expect(await status()).toBe(403);
 });
 
 test("one lake's shared view is another's source", async () => {
