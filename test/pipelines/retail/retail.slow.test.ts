@@ -47,6 +47,14 @@ test('each event becomes its row, beside the batch rows, and a second delivery a
   expect((await project.lines(STATUS)).sort()).toEqual(expected);
 });
 
+test('each fact that has events can be computed from new events and new batch rows alone', async () => {
+  const { pipelines } = await TestProject.shipped('retail').use((workspace) => workspace.graph());
+  for (const fact of Object.keys(mappings)) {
+    const node = pipelines[0].nodes.find(({ table }) => table === `silver.${fact}`);
+    expect(node.rowWise).toEqual([[`silver.${fact}_batch`, 'silver.retail_events']]);
+  }
+});
+
 test('an invalid event is quarantined with its reason, and costs no other', async () => {
   const changed = (fact, from, to) =>
     event(mappings[fact][0].type, mappings[fact][0].payload.replace(from, to));
