@@ -1,6 +1,7 @@
 import type { Column, Rows } from '../base/columns.ts';
 import { WorkError } from '../base/errors.ts';
 import type { DataFile } from '../delta/data-file.ts';
+import type { DiskBudget } from '../storage/disk-budget.ts';
 
 export const engineNames = ['duckdb', 'spark'] as const;
 
@@ -14,6 +15,8 @@ export type Relation =
       columns: Column[];
       /** Parquet files, by their paths in the lake. A column that a file lacks reads as null. */
       paths: string[];
+      /** Their sizes in bytes, by path. An engine needs them to keep within its disk. */
+      sizes?: ReadonlyMap<string, number> | undefined;
       /** Keeps only the rows for which this SQL condition holds. */
       where?: string;
       /** Adds the column `_data_file`: the last part of the path that each row came from. */
@@ -42,6 +45,9 @@ export interface WriteTarget {
 
 /** SQL over Parquet files, into Parquet files. An engine runs one query at a time and commits nothing. */
 export interface Engine {
+  /** Set where a query's files must be downloaded to this machine, so that large work has to be done in parts. */
+  readonly disk?: DiskBudget | undefined;
+
   /** The columns that writing the query would give. Reads no rows. */
   describe(query: Query): Promise<Column[]>;
 
@@ -53,6 +59,9 @@ export interface Engine {
    * of the conditions in `slices`, and an engine that is short of memory may compute one slice at a time.
    */
   stage(query: Query, slices?: string[]): Promise<Relation>;
+
+  /** Slices for `stage` that each need only their share of the query's memory, if it has any. */
+  slicesOf?(query: Query, count: number): Promise<string[] | undefined>;
 
   /** Forgets everything staged, and frees the room it took. */
   unstage(): Promise<void>;

@@ -124,7 +124,9 @@ export function relationOf(
   table: string,
   { columns, files }: Pick<TableContents, 'columns' | 'files'>,
 ): Relation & { kind: 'files' } {
-  return { kind: 'files', columns, paths: filePaths({ root: tableRoot(table) }, files) };
+  const paths = filePaths({ root: tableRoot(table) }, files);
+  const sizes = new Map(paths.map((path, at) => [path, files[at]?.size ?? 0]));
+  return { kind: 'files', columns, paths, sizes };
 }
 
 export function rowCount(files: readonly DataFile[]): number {

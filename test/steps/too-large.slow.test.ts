@@ -41,7 +41,10 @@ test('a job that does not fit at once is computed a few partitions at a time, if
     output_sink: { config: { partition_by: 'part' } },
   };
   const project = new TestProject(
-    { 'sources/seeds.yaml': source('seeds', 'id:integer part:integer'), 'gold/ranks.yaml': job },
+    {
+      'sources/seeds.yaml': source('seeds', 'id:integer part:integer'),
+      'gold/ranks.yaml': { sql: `SELECT sum(places) AS places FROM (${job.sql})` },
+    },
     { env: { MILLRACE_MEMORY_MB: '60', MILLRACE_SCRATCH_MB: '1', MILLRACE_THREADS: '1' } },
   );
   const seeds = (first: number) =>
@@ -57,4 +60,20 @@ test('a job that does not fit at once is computed a few partitions at a time, if
   await project.drop('seeds', '2.csv', seeds(10));
   expect((await project.mustRun()).of('gold.ranks').message).toContain('in 10 parts');
   expect(await totals()).toEqual([`200000|${(200_000 * 200_001) / 2}|10|9`]);
+});
+
+test('a job with no partitions that does not fit at once is computed a share of its groups at a time', async () => {
+  const sql = `
+    SELECT part, count(DISTINCT md5(id || '-' || i)) AS n
+    FROM silver.seeds CROSS JOIN range(10000) AS t(i) GROUP BY part`;
+  const project = new TestProject(
+    { 'sources/seeds.yaml': source('seeds', 'id:integer part:integer'), 'gold/counts.sql': sql },
+    { env: { MILLRACE_MEMORY_MB: '60', MILLRACE_SCRATCH_MB: '1', MILLRACE_THREADS: '1' } },
+  );
+  const seeds = Array.from({ length: 100 }, (_, id) => `${id},${id || ''}\n`);
+  await project.drop('seeds', '1.csv', `id,part\n${seeds.join('')}`);
+  expect((await project.mustRun()).of('gold.counts').message).toMatch(/in \d+ slices/);
+  expect(await project.lines('SELECT n, count(*), count(part) FROM gold.counts GROUP BY n')).toEqual([
+    '10000|100|99',
+  ]);
 });

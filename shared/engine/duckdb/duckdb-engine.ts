@@ -2,9 +2,13 @@ import { rm } from 'node:fs/promises';
 import type { Column, Rows } from '../../base/columns.ts';
 import { nested, text } from '../../base/quote.ts';
 import type { DataFile } from '../../delta/data-file.ts';
+import type { DiskBudget } from '../../storage/disk-budget.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
+import { pathsOf, withViews } from './borrow-tables.ts';
 import { type DuckDb, PARQUET } from './connection.ts';
+import { parseQuery } from './parser.ts';
+import { dividingColumn, hashSlices } from './plan-probes.ts';
 import { streamResult, wholeResult } from './results.ts';
 import type { Statement } from './syntax.ts';
 import { withTypes } from './typed-syntax.ts';
@@ -26,6 +30,10 @@ export class DuckDbEngine implements Engine {
     private readonly duckdb: DuckDb,
     private readonly files: LocalFiles,
   ) {}
+
+  get disk(): DiskBudget | undefined {
+    return this.files.disk;
+  }
 
   async describe(query: Query): Promise<Column[]> {
     return storableColumns(await this.nativeColumns(query));
@@ -58,7 +66,10 @@ export class DuckDbEngine implements Engine {
     const copies: string[] = [];
     try {
       for (const [table, relation] of Object.entries(tables)) {
-        if (relation.kind === 'staged' || !relation.where) continue;
+        if (relation.kind === 'staged') continue;
+        // The confined DuckDB could not open packed copies.
+        tables[table] = { ...relation, sizes: undefined };
+        if (!relation.where) continue;
         const copy = await this.stage({ sql: 'FROM permitted', tables: { permitted: relation } });
         copies.push(...copy.ids);
         tables[table] = copy;
@@ -91,6 +102,16 @@ export class DuckDbEngine implements Engine {
     });
   }
 
+  async slicesOf(query: Query, count: number): Promise<string[] | undefined> {
+    const columns = await this.describe(query);
+    const sandbox = await this.duckdb.sandbox();
+    // Each slice runs the query again, and all must agree on what its rows are.
+    if ((await parseQuery(sandbox, query.sql)).nondeterminism.length > 0) return undefined;
+    const sql = `SELECT ${castList(columns)} FROM ${nested(query.sql)}`;
+    const column = await dividingColumn(sandbox, { ...query, sql }, columns);
+    return column && hashSlices(column, count);
+  }
+
   async unstage(): Promise<void> {
     for (const id of this.staged) await rm(id, { force: true });
     this.staged = [];
@@ -116,15 +137,7 @@ export class DuckDbEngine implements Engine {
 
   private async withTables<T>(query: Query, work: (columns: NativeColumn[]) => Promise<T>): Promise<T> {
     const columns = await this.nativeColumns(query);
-    const paths = pathsOf(query);
-    return this.duckdb.borrow(this.files, paths, async (local) => {
-      await defineViews(
-        this.duckdb,
-        query,
-        new Map(paths.map((path, index) => [path, local[index] ?? path])),
-      );
-      return work(columns);
-    });
+    return withViews(this.duckdb, this.files, query, () => work(columns));
   }
 
   private async nativeColumns(query: Query): Promise<NativeColumn[]> {
@@ -144,8 +157,4 @@ export class DuckDbEngine implements Engine {
       }
     });
   }
-}
-
-function pathsOf({ tables = {} }: Query): string[] {
-  return Object.values(tables).flatMap((table) => (table.kind === 'files' ? table.paths : []));
 }

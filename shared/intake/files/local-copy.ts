@@ -1,10 +1,7 @@
-import { grouped } from '../../base/wording.ts';
 import { TooLargeError } from '../../engine/engine.ts';
-import type { DiskBudget } from '../../storage/disk-budget.ts';
+import { type DiskBudget, diskAllowance, megabytes } from '../../storage/disk-budget.ts';
 import { type ByteSource, chunksOf, writeChunks } from './bytes.ts';
 import type { ReadContext } from './reader-types.ts';
-
-const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 2 ** 20))} MB`;
 
 /** A path for a reader that needs all of a file at once. `format` names what the file is, as in "a zip archive". */
 export async function localCopy(source: ByteSource, format: string, context: ReadContext): Promise<string> {
@@ -19,9 +16,9 @@ export async function localCopy(source: ByteSource, format: string, context: Rea
   return writeChunks(context.scratch(), chunksOf(source));
 }
 
-export function diskShortage(cause: string, { totalBytes }: DiskBudget): TooLargeError {
+export function diskShortage(cause: string, disk: DiskBudget): TooLargeError {
   return new TooLargeError(
-    `${cause} the ${megabytes(totalBytes)} of disk that MILLRACE_SCRATCH_MB and MILLRACE_CACHE_MB allow together. ` +
+    `${cause} ${diskAllowance(disk)}. ` +
       'Split the file, or run on a machine with more disk and raise MILLRACE_SCRATCH_MB.',
   );
 }

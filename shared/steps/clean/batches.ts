@@ -3,12 +3,16 @@ import { type Delivery, deliveryFilter } from '../../lake/ledger.ts';
 /** About 400 MB in an engine's memory. */
 const MOST_CELLS = 16_000_000;
 
+export function mostRowsAtOnce(fields: number): number {
+  return Math.ceil(MOST_CELLS / Math.max(fields, 1));
+}
+
 /**
  * Conditions that part the rows of these deliveries into slices of bounded size. For a check whose subquery
  * refers to `this`, DuckDB holds all the rows that it is checking at once.
  */
 export function batchConditions(deliveries: Pick<Delivery, 'number' | 'rows'>[], fields: number): string[] {
-  const mostRows = Math.ceil(MOST_CELLS / Math.max(fields, 1));
+  const mostRows = mostRowsAtOnce(fields);
   const groups: { numbers: number[]; rows: number }[] = [];
   for (const { number, rows } of deliveries) {
     const last = groups.at(-1);

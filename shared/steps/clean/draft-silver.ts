@@ -1,8 +1,9 @@
 import { names } from '../../base/quote.ts';
 import { isWholeTable } from '../../catalog/source.ts';
 import type { SourceNode } from '../../compiler/graph.ts';
+import type { DataFile } from '../../delta/data-file.ts';
 import { tableRoot } from '../../lake/lake.ts';
-import { filesOfDeliveries } from '../../lake/ledger.ts';
+import { type Delivery, filesOfDeliveries } from '../../lake/ledger.ts';
 import { quarantineColumns, silverColumns } from '../../lake/platform-columns.ts';
 import { relationOf, stateOf } from '../../lake/table-state.ts';
 import { repeatedHourWarnings } from '../../quality/dst-warnings.ts';
@@ -12,10 +13,13 @@ import { requireColumnsOfFields, requireValuesOfFields } from '../renames/emptie
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { batchConditions } from './batches.ts';
+import { type JudgedRows, judgeRows } from './judge-rows.ts';
 import { type ReprocessScope, reprocessScope } from './reprocess-scope.ts';
 import { type SourceInputs, sourceInputs } from './source-inputs.ts';
 import { weighTombstones } from './tombstones.ts';
 import { applyMode } from './write-modes.ts';
+
+const TEXT_ROWS = '(SELECT * FROM new_rows UNION ALL SELECT * FROM retried)';
 
 /** Types and validates the rows that silver has not seen, and works them into silver and its quarantine. */
 export async function draftSilver(context: WorkContext, node: SourceNode, plan: Plan): Promise<Draft> {
@@ -28,37 +32,71 @@ async function draftInScope(
   node: SourceNode,
   plan: Plan,
   now: SourceInputs,
-  { rows: scope, why }: ReprocessScope,
+  scope: ReprocessScope,
 ): Promise<Draft> {
-  const { engine, inputs } = context;
-  const { bronze, revision, loaded, source, referenceTables } = now;
-  if (scope === 'all') await requireColumnsOfFields(context, node, plan);
-  const base = scope === 'all' ? undefined : plan.base;
-  const through = (base && stateOf(base).cursor?.through) ?? 0;
-  const fresh = loaded.filter(({ number }) => number > through);
-  const quarantine = node.version.quarantine;
-  const setAside = base ? (plan.companion?.agreed?.files ?? []) : [];
-
+  const { bronze, loaded, source, referenceTables } = now;
+  if (scope.rows === 'all') await requireColumnsOfFields(context, node, plan);
+  const { through, fresh, setAside } = startingPoint(plan, now, scope);
+  const deliveries = scope.rows === 'quarantine' ? loaded : fresh;
   // Quarantine has bronze's columns, so its rows can be checked again just as new ones are.
-  const newRows = relationOf(node.feed.bronze, {
-    ...bronze,
-    files: filesOfDeliveries(
+  const files = {
+    fresh: filesOfDeliveries(
       bronze.files,
       fresh.map(({ number }) => number),
     ),
-  });
-  const retried = relationOf(quarantine, { ...bronze, files: scope === 'quarantine' ? setAside : [] });
-  const text = { new_rows: { ...newRows, where: `_delivery > ${through}` }, retried };
-  const textRows = '(SELECT * FROM new_rows UNION ALL SELECT * FROM retried)';
-  const deliveries = scope === 'quarantine' ? loaded : fresh;
-  const judged = await engine.stage(
-    await inputs.query(validateRowsSql(source, deliveries, textRows), referenceTables, text),
+    retried: scope.rows === 'quarantine' ? setAside : [],
+  };
+  const rows = await judgeRows(context, node, files, {
+    textOf: (some) => ({
+      new_rows: {
+        ...relationOf(node.feed.bronze, { ...bronze, files: some.fresh }),
+        where: `_delivery > ${through}`,
+      },
+      retried: relationOf(node.version.quarantine, { ...bronze, files: some.retried }),
+    }),
+    validate: (text) =>
+      context.inputs.query(validateRowsSql(source, deliveries, TEXT_ROWS), referenceTables, text),
     // Of the earlier deliveries, only the quarantined rows are here.
-    batchConditions(
+    slices: batchConditions(
       deliveries.map((each) => (each.number > through ? each : { ...each, rows: 0 })),
       source.fields.length,
     ),
+  });
+  const draft = await workIn(context, node, plan, now, scope, rows).finally(rows.discard);
+  return (
+    draft ??
+    draftInScope(context, node, plan, now, {
+      rows: 'all',
+      why: 'a row may be older than a delete of its key',
+    })
   );
+}
+
+/** What is kept of silver and its quarantine, and the deliveries that they have not seen. */
+function startingPoint(
+  plan: Plan,
+  { loaded }: SourceInputs,
+  scope: ReprocessScope,
+): { base: Plan['base']; through: number; fresh: Delivery[]; setAside: DataFile[] } {
+  const base = scope.rows === 'all' ? undefined : plan.base;
+  const through = (base && stateOf(base).cursor?.through) ?? 0;
+  const setAside = base ? (plan.companion?.agreed?.files ?? []) : [];
+  return { base, through, fresh: loaded.filter(({ number }) => number > through), setAside };
+}
+
+/** Gives nothing if the rows show that all of bronze must be gone through again. */
+async function workIn(
+  context: WorkContext,
+  node: SourceNode,
+  plan: Plan,
+  now: SourceInputs,
+  reprocessed: ReprocessScope,
+  { judged, parts }: JudgedRows,
+): Promise<Draft | undefined> {
+  const { engine } = context;
+  const { bronze, revision, loaded, source } = now;
+  const { rows: scope, why } = reprocessed;
+  const { base, through, fresh, setAside } = startingPoint(plan, now, reprocessed);
   const counts = await engine.rows({
     sql: `SELECT count(*), count(_reason), sum(CASE WHEN _reason IS NULL THEN _rounded END),
             max(CASE WHEN _keyless THEN _delivery END)
@@ -80,23 +118,17 @@ async function draftInScope(
   );
   // A corrected row, like one that leaves quarantine, takes an earlier place in the order.
   const isOutOfOrder = scope === 'quarantine' || fresh.some(({ corrects }) => corrects !== undefined);
-  if (base && source.deleteWhen && (mayRevive || isOutOfOrder))
-    return draftInScope(context, node, plan, now, {
-      rows: 'all',
-      why: 'a row may be older than a delete of its key',
-    });
+  if (base && source.deleteWhen && (mayRevive || isOutOfOrder)) return undefined;
   warnings.push(...(await repeatedHourWarnings(engine, source, { judged, stored })));
 
   const quarantineFiles = scope === 'quarantine' ? [] : [...setAside];
-  if (quarantined > 0) {
-    const sql = `
-      SELECT ${names(bronze.columns, 'cells')}, bad._reason
-      FROM ${textRows} AS cells JOIN (SELECT _delivery, _line, _reason FROM judged WHERE _reason IS NOT NULL) AS bad
-        ON cells._delivery = bad._delivery AND cells._line = bad._line`;
-    quarantineFiles.push(
-      ...(await engine.write({ sql, tables: { ...text, judged } }, { root: tableRoot(quarantine) })).files,
-    );
-  }
+  const sql = `
+    SELECT ${names(bronze.columns, 'cells')}, bad._reason
+    FROM ${TEXT_ROWS} AS cells JOIN (SELECT _delivery, _line, _reason FROM judged WHERE _reason IS NOT NULL) AS bad
+      ON cells._delivery = bad._delivery AND cells._line = bad._line`;
+  const root = tableRoot(node.version.quarantine);
+  for (const tables of quarantined > 0 ? parts : [])
+    quarantineFiles.push(...(await engine.write({ sql, tables }, { root })).files);
   const files = await applyMode({
     engine,
     table: node.table,

@@ -3,7 +3,8 @@ import { findColumn } from '../../base/columns.ts';
 import { name, names, sameValues } from '../../base/quote.ts';
 import type { DataFile } from '../../delta/data-file.ts';
 import { mayHoldBetween } from '../../delta/skipping.ts';
-import type { Engine, Relation } from '../../engine/engine.ts';
+import { type Engine, emptyRelation, type Relation } from '../../engine/engine.ts';
+import { bytesOf, splitRelation, unionOfStaged } from '../../engine/relation-parts.ts';
 import { tableRoot } from '../../lake/lake.ts';
 import type { Delivery } from '../../lake/ledger.ts';
 import { silverColumns } from '../../lake/platform-columns.ts';
@@ -50,7 +51,11 @@ export async function applyMode(intake: IncomingRows): Promise<DataFile[]> {
     intake.through,
     deliveries.map((delivery) => ({ ...delivery, deletes: !keylessRows.get(delivery.number) })),
   );
-  return write(intake, sql, { stored: silver(intake, stored) });
+  const before = silver(intake, stored);
+  const files: DataFile[] = [];
+  for (const tables of keyShares(intake, before, bytesOf(intake.judged) + bytesOf(before)))
+    files.push(...(await write(intake, sql, tables)));
+  return files;
 }
 
 /** Adds the good rows among those chosen. With a key, only the files that hold a losing row are rewritten. */
@@ -63,15 +68,32 @@ async function addRows(intake: IncomingRows, chosen: string): Promise<DataFile[]
   const hit =
     losers &&
     (await engine.rows({ sql: 'SELECT DISTINCT _data_file FROM losers', tables: { losers } })).rows.flat();
-  if (!losers || !hit?.length) return [...stored, ...(await write(intake, live))];
+  if (!losers || !hit?.length) {
+    const files = [...stored];
+    for (const { judged } of portions(intake, [])) files.push(...(await write(intake, live, { judged })));
+    return files;
+  }
 
   const touched = stored.filter(({ path }) => hit.includes(posix.basename(path)));
   const sql = `
     SELECT ${columns} FROM (SELECT ${columns} FROM touched UNION ALL ${live}) AS kept
     ANTI JOIN losers ON kept._delivery = losers._delivery AND kept._line = losers._line`;
+  const files = filesNotIn(stored, touched);
+  for (const tables of portions(intake, touched))
+    files.push(...(await write(intake, sql, { ...tables, losers })));
+  return files;
+}
+
+/** The new rows and the stored files that are written anew: all at once, or as many at a time as the disk has room for. */
+function portions(intake: IncomingRows, files: DataFile[]): { judged: Relation; touched: Relation }[] {
+  const { judged, engine } = intake;
+  const touched = silver(intake, files);
+  if (!engine.disk || bytesOf(judged) + bytesOf(touched) <= engine.disk.inputBytes)
+    return [{ judged, touched }];
+  const none = { judged: emptyRelation(judged.columns), touched: silver(intake, []) };
   return [
-    ...filesNotIn(stored, touched),
-    ...(await write(intake, sql, { touched: silver(intake, touched), losers })),
+    ...splitRelation(touched, engine.disk.partBytes).map((part) => ({ ...none, touched: part })),
+    ...splitRelation(judged, engine.disk.partBytes).map((part) => ({ ...none, judged: part })),
   ];
 }
 
@@ -93,8 +115,29 @@ async function findLosers(intake: IncomingRows, good: string): Promise<Relation>
       FROM ${candidates} AS candidates
       SEMI JOIN ${contested} AS contested ON ${sameValues(key, 'candidates', 'contested')}
     ) WHERE _rank > 1`;
-  const stored: Relation = { ...silver(intake, await filesInKeyRange(intake)), withFileName: true };
-  return intake.engine.stage({ sql, tables: { judged: intake.judged, stored } });
+  const stored = { ...silver(intake, await filesInKeyRange(intake)), withFileName: true };
+  const found: Relation[] = [];
+  // Only the keys are held, which take a fraction of the rows' room.
+  for (const tables of keyShares(intake, stored, bytesOf(intake.judged) / 2))
+    found.push(await intake.engine.stage({ sql, tables }));
+  return found.reduce(unionOfStaged);
+}
+
+/**
+ * New rows that were too many to stage, and stored ones, in shares of which each holds about one part of
+ * `bytes`. Rows with one key have one hash, so each share can be settled alone.
+ */
+function keyShares(
+  { engine, judged, source }: IncomingRows,
+  stored: Relation & { kind: 'files' },
+  bytes: number,
+): Record<'judged' | 'stored', Relation>[] {
+  const count = Math.ceil(bytes / (engine.disk?.partBytes ?? Infinity));
+  if (judged.kind !== 'files' || count < 2) return [{ judged, stored }];
+  return Array.from({ length: count }, (_, share) => {
+    const where = `hash(${names(source.key)}) % ${count} = ${share}`;
+    return { judged: { ...judged, where }, stored: { ...stored, where } };
+  });
 }
 
 async function filesInKeyRange({ engine, source, judged, stored }: IncomingRows): Promise<DataFile[]> {

@@ -15,6 +15,7 @@ import { isAppended } from './append-batches.ts';
 import type { Draft } from './draft.ts';
 import { allPartitions, type TouchedPartitions, touchedPartitions } from './incremental-partitions.ts';
 import { applyRowChanges, rowChanges } from './incremental-rows.ts';
+import { outgrowsDisk, stagedInSlices } from './oversized-job.ts';
 import { passthroughDraft } from './passthrough-view.ts';
 import { withMismatches } from './schema-mismatches.ts';
 import type { Plan } from './staleness.ts';
@@ -57,6 +58,15 @@ async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promi
   if (touched?.isEmpty && plan.base)
     return { contents: plan.base, how: 'no partition was touched', measures: {} };
   const onto = touched && plan.base;
+  const draftInParts = async (): Promise<Draft | undefined> => {
+    const parts = (touched ?? (await allPartitions(context, node)))?.split() ?? [];
+    const draft = parts.length > 1 ? await draftPartitions(context, node, plan, parts, onto) : undefined;
+    const how = `computed ${touched?.description ?? 'it'} in ${parts.length} parts that fit this machine`;
+    return draft && { ...draft, how };
+  };
+  // A full disk is a storage fault, so that cannot be left to a trial as memory is.
+  const inParts = (await outgrowsDisk(context, node, touched)) && (await draftInParts());
+  if (inParts) return inParts;
   try {
     const some = touched && (await draftPartitions(context, node, plan, [touched], onto));
     return some
@@ -64,28 +74,37 @@ async function draftRows(context: WorkContext, node: JobNode, plan: Plan): Promi
       : await draftWhole(context, node, plan);
   } catch (error) {
     if (!(error instanceof TooLargeError)) throw error;
-    const parts = (touched ?? (await allPartitions(context, node)))?.split() ?? [];
-    const inParts = parts.length > 1 && (await draftPartitions(context, node, plan, parts, onto));
-    if (!inParts) throw error;
-    return {
-      ...inParts,
-      how: `computed ${touched?.description ?? 'it'} in ${parts.length} parts that fit this machine`,
-    };
+    return (await draftInParts()) ?? Promise.reject(error);
   }
 }
 
 async function draftWhole(context: WorkContext, node: JobNode, plan: Plan): Promise<Draft> {
   const { query, warnings, mismatches } = await compile(context, node, plan);
-  const write = async ({ action, base, companion }: Plan): Promise<Pick<Draft, 'contents' | 'companion'>> => {
-    const onlyMissing = action.kind === 'build' && action.hasSameInputs;
-    const target = { root: tableRoot(node.table), base, sink: node.job.sink, onlyMissing };
-    return companion
-      ? draftFeatures(context, query, target, companion)
-      : { contents: await writeResult(context.engine, query, target) };
+  const writeAll = async (rows: Query): Promise<Pick<Draft, 'contents' | 'companion'>> => {
+    const write = async ({
+      action,
+      base,
+      companion,
+    }: Plan): Promise<Pick<Draft, 'contents' | 'companion'>> => {
+      const onlyMissing = action.kind === 'build' && action.hasSameInputs;
+      const target = { root: tableRoot(node.table), base, sink: node.job.sink, onlyMissing };
+      return companion
+        ? draftFeatures(context, rows, target, companion)
+        : { contents: await writeResult(context.engine, rows, target) };
+    };
+    return accumulates(node)
+      ? draftAccumulated(context, node, plan, node.columns ?? (await context.engine.describe(rows)), write)
+      : write(plan);
   };
-  const written = await (accumulates(node)
-    ? draftAccumulated(context, node, plan, node.columns ?? (await context.engine.describe(query)), write)
-    : write(plan));
+  const written = await writeAll(query).catch(async (error: unknown) => {
+    // A job with partitions has a cheaper way out: each reads only its own files.
+    if (!(error instanceof TooLargeError) || node.incremental?.kind === 'proved') throw error;
+    const sliced = await stagedInSlices(context.engine, query, error);
+    return {
+      ...(await writeAll(sliced.query)),
+      how: `computed it in ${sliced.slices} slices that fit this machine`,
+    };
+  });
   return withMismatches({ ...written, measures: { warnings } }, mismatches, context.workspace.env);
 }
 

@@ -1,4 +1,6 @@
 import { WorkError } from '../../base/errors.ts';
+import { groupsWithin } from '../../base/groups.ts';
+import type { DataFile } from '../../delta/data-file.ts';
 import type { Snapshot } from '../../delta/table.ts';
 import { areStored } from '../../lake/pinned.ts';
 import { rowDifferenceSql } from '../../lake/row-difference.ts';
@@ -39,7 +41,9 @@ export async function identifyRows(
   // A table that needs Spark is too large to read on this machine.
   const fresh = context.isOnSpark ? [] : filesNotIn(draft.files, base?.files).filter(({ digest }) => !digest);
   const { engine } = await workspace.embedded();
-  const digested = await digestFiles(engine, table, { ...draft, files: fresh });
+  const digested: DataFile[] = [];
+  for (const files of groupsWithin(fresh, engine.disk?.inputBytes ?? Infinity, ({ size }) => size))
+    digested.push(...(await digestFiles(engine, table, { ...draft, files })));
   const byPath = new Map(digested.map((file) => [file.path, file]));
   const contents = { ...draft, files: draft.files.map((file) => byPath.get(file.path) ?? file) };
 
