@@ -62,7 +62,8 @@ async function hosted(settings = {}, hostOptions = {}) {
   const log = [];
   const host = await startHost({
     project: project.dir,
-    lake: 'busy',
+    // The functions keep the store of a location, so each test has its own.
+    lake: project.lakeDir,
     port: 0,
     log: (...line) => log.push(line.join(' ')),
     ...hostOptions,
