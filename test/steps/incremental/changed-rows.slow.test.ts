@@ -6,8 +6,10 @@ import { DuckDbEngine } from '../../../shared/engine/duckdb/duckdb-engine.ts';
 import { emptyRelation } from '../../../shared/engine/engine.ts';
 import { validatingEngine } from '../../../shared/engine/spark/validating-engine.ts';
 import { erase } from '../../../shared/maintenance/erase/erase.ts';
+import { maintain } from '../../../shared/maintenance/maintain.ts';
 import { retractDelivery } from '../../../shared/reconciliation/retract.ts';
 import { query } from '../../../shared/serve/query.ts';
+import { rollBack } from '../../../shared/steps/publish/rollback.ts';
 import { source, TestProject } from '../../support/project.ts';
 import { seeds } from '../../support/seeds.ts';
 
@@ -69,7 +71,6 @@ test.each(seeds(1))('each table equals its query over whole inputs, whatever hap
     await project.drop(feed, name, `${HEADER}\n${Array.from({ length: 6 }, row).join('\n')}\n`);
     return name;
   };
-  const command = async (...args: string[]) => expect(await project.cli(...args)).toMatchObject({ code: 0 });
   const operations = {
     correct: () => drop('orders'),
     correctAgain: () => drop('orders'),
@@ -101,7 +102,7 @@ test.each(seeds(1))('each table equals its query over whole inputs, whatever hap
       await drop('returns');
       await project.mustRun({ step: 'ingest' });
       await project.mustRun({ step: 'clean' });
-      await command('maintain');
+      await project.use((workspace) => maintain(workspace));
     },
     async vacuumBetweenSteps() {
       await drop('orders');
@@ -115,7 +116,7 @@ test.each(seeds(1))('each table equals its query over whole inputs, whatever hap
     async rollback() {
       await drop('returns');
       await project.mustRun();
-      await command('rollback', 'main');
+      await project.use((workspace) => rollBack(workspace, 'main'));
       await drop('orders');
     },
   };
