@@ -1,6 +1,8 @@
 import { rm } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { z } from 'zod';
 import type { Cell, Column } from '../../base/columns.ts';
+import { StorageError } from '../../base/errors.ts';
 import { name, text } from '../../base/quote.ts';
 import { type ColumnStats, type DataFile, newDataFilePath } from '../../delta/data-file.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
@@ -8,6 +10,7 @@ import type { WriteTarget } from '../engine.ts';
 import { partitionColumns, partitionKey, partitionValue } from '../partition-key.ts';
 import { requireStorableRange } from '../storable-values.ts';
 import { type DuckDb, PARQUET } from './connection.ts';
+import { takeFinishedFiles } from './finished-files.ts';
 import { statisticCell } from './types.ts';
 
 /** Small enough that changing one row rewrites little, large enough for BI tools that count files. */
@@ -41,12 +44,33 @@ export async function writeFiles(
   const folder = duckdb.scratchPath();
   try {
     const copy = `COPY (SELECT *${keys.join('')} FROM (${sql})) TO ${text(folder)} (${PARQUET}, RETURN_STATS, ${layout})`;
-    const written = z.array(writtenFile).parse(await duckdb.all(copy));
-    const described = written
+    const writing = duckdb.all(copy);
+    // A result may be larger than the disk. The files of partitions stay open to the end, so this cannot help them.
+    const uploaded = new Map<string, string>();
+    const upload = async (file: string): Promise<void> => {
+      const path = newDataFilePath();
+      await files.adopt(file, `${target.root}/${path}`);
+      uploaded.set(basename(file), path);
+    };
+    const [result, taken] = await Promise.allSettled([
+      writing,
+      files.disk && partitions.length === 0 ? takeFinishedFiles(folder, writing, upload) : undefined,
+    ]);
+    if (result.status === 'rejected') throw result.reason;
+    if (taken.status === 'rejected') throw taken.reason;
+    const described = z
+      .array(writtenFile)
+      .parse(result.value)
       .filter(({ count }) => count > 0)
-      .map((file) => ({ file, data: describe(file, columns, partitions) }));
+      .map((file) => ({ file: file.filename, data: describe(file, columns, partitions) }));
     await Promise.all(
-      described.map(({ file, data }) => files.adopt(file.filename, `${target.root}/${data.path}`)),
+      described.map(async ({ file, data }) => {
+        const path = uploaded.get(basename(file));
+        if (!path) return files.adopt(file, `${target.root}/${data.path}`);
+        if (taken.value?.get(basename(file)) !== data.size)
+          throw new StorageError(`${target.root}/${path} was uploaded before it was whole.`);
+        data.path = path;
+      }),
     );
     return described.map(({ data }) => data);
   } finally {
