@@ -88,6 +88,27 @@ test.each([
   expect(new Set(stored.filter((name) => name.startsWith('part-')))).toEqual(new Set(named));
 });
 
+test('a folder whose parts together outgrow the disk gives the bronze that it gives whole', async () => {
+  const whole = new TestProject(moves({ mode: 'append' }), { clock: () => sampleDay });
+  const parted = onSmallDisk(moves({ mode: 'append' }));
+  const { store, requests } = recording(parted.store);
+  parted.store = store;
+  const parts = {
+    'part-0.csv': `${delivery(25)}\r\n\r\n`,
+    'part-1.csv': 'id,seq,op,amount,note\nlast,1,U,2,x\n',
+    _SUCCESS: '',
+  };
+  for (const project of [whole, parted]) {
+    for (const [name, text] of Object.entries(parts))
+      await project.store.put(`landing/moves/day/${name}`, Buffer.from(text));
+    await project.mustRun();
+  }
+  expect(requests.filter((request) => request.startsWith('download landing/'))).toEqual([]);
+  expect((await parted.snapshot('bronze.moves')).files.length).toBeGreaterThan(2);
+  expect(await parted.lines("SELECT _line FROM bronze.moves WHERE id = 'last'")).toEqual(['30003']);
+  expect(await everything(parted)).toEqual(await everything(whole));
+});
+
 test('a file that is replaced while its ranges are read is loaded once, as it is afterwards', async () => {
   const project = onSmallDisk(moves({ mode: 'append' }));
   const { store } = project;

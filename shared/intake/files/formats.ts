@@ -5,7 +5,7 @@ import { Expansion } from './expansion-limit.ts';
 import { jsonForm } from './json/form.ts';
 import { readEvents, readJsonFile } from './json/json.ts';
 import { enforce } from './limits.ts';
-import { localCopy } from './local-copy.ts';
+import { localCopy, requireRoomToUnpack } from './local-copy.ts';
 import { readParquet } from './parquet/parquet.ts';
 import { withPartitionColumns } from './partition-columns.ts';
 import { type Part, readParts } from './parts.ts';
@@ -29,15 +29,9 @@ const unreadable: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)[\s>]/i, 'XML or HTML'],
 ];
 
-interface NamedFile {
-  path: ByteSource;
-  name: string;
-}
-
 /** A file, or a folder with its parts. */
-export interface InputFile<Source extends ByteSource = string> extends NamedFile {
-  path: Source;
-  parts?: Part[] | undefined;
+export interface InputFile<Source extends ByteSource = string> extends Part<Source> {
+  parts?: Part<Source>[] | undefined;
 }
 
 /** How far unpacking has gone. */
@@ -56,22 +50,26 @@ export async function readTable(file: InputFile<ByteSource>, context: ReadContex
   return context.events ? readPacked(file, context, unpacking) : readPart(file, context, unpacking);
 }
 
-function readPart(file: NamedFile, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+function readPart(file: Part<ByteSource>, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
   return withPartitionColumns(file.name, context, (own) => readPacked(file, own, unpacking));
 }
 
-async function readPacked(file: NamedFile, context: ReadContext, unpacking: Unpacking): Promise<FileTable> {
+async function readPacked(
+  file: Part<ByteSource>,
+  context: ReadContext,
+  unpacking: Unpacking,
+): Promise<FileTable> {
   if ((await firstBytes(file.path, 2)).toString('hex') !== '1f8b')
     return readUnpacked(file, context, unpacking);
   // A streamed file is unpacked once for each pass, and only the first counts towards the limit.
   const counters = [unpacking.expansion];
-  const path = await decoded(file.path, context.scratch, () => gunzipped(file.path, counters.pop()));
+  const path = await decoded(file.path, context.scratch, () => gunzipped(file.path, counters.pop(), context));
   const table = await readUnpacked({ path, name: file.name.replace(/\.gz(ip)?$/i, '') }, context, unpacking);
   return { ...table, readAs: table.readAs.toSpliced(1, 0, 'gzip') };
 }
 
 async function readUnpacked(
-  { path, name }: NamedFile,
+  { path, name }: Part<ByteSource>,
   context: ReadContext,
   unpacking: Unpacking,
 ): Promise<FileTable> {
@@ -121,14 +119,21 @@ async function readZip(
   return { ...table, readAs: table.readAs.toSpliced(1, 0, 'zip') };
 }
 
-async function* gunzipped(path: ByteSource, expansion: Expansion | undefined): AsyncGenerator<Buffer> {
+async function* gunzipped(
+  path: ByteSource,
+  expansion: Expansion | undefined,
+  context: ReadContext,
+): AsyncGenerator<Buffer> {
   const size = await sizeOf(path);
   const source = Readable.from(chunksOf(path), { highWaterMark: 1 });
   const gunzip = createGunzip({ chunkSize: Math.min(chunkBytes, 16 * size + 1024) });
   source.on('error', (error) => gunzip.destroy(error));
+  let unpacked = 0;
   try {
     for await (const chunk of source.pipe(gunzip)) {
       expansion?.add(chunk.length);
+      unpacked += chunk.length;
+      if (typeof path === 'string') requireRoomToUnpack(unpacked, context);
       yield chunk;
     }
   } catch (error) {

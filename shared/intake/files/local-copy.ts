@@ -16,9 +16,19 @@ export async function localCopy(source: ByteSource, format: string, context: Rea
   return writeChunks(context.scratch(), chunksOf(source));
 }
 
-export function diskShortage(cause: string, disk: DiskBudget): TooLargeError {
+function diskShortage(cause: string, disk: DiskBudget): TooLargeError {
   return new TooLargeError(
     `${cause} ${diskAllowance(disk)}. ` +
       'Split the file, or run on a machine with more disk and raise MILLRACE_SCRATCH_MB.',
   );
+}
+
+/** Rows that are packed may take all of the disk but the share of the cache. */
+export function requireRoomToStage(bytes: number, { disk }: ReadContext): void {
+  if (disk && bytes > disk.totalBytes - disk.inputBytes)
+    throw diskShortage('Even compressed, its rows are too many for', disk);
+}
+
+export function requireRoomToUnpack(bytes: number, { disk }: ReadContext): void {
+  if (disk && bytes > disk.totalBytes) throw diskShortage('It unpacks to more than', disk);
 }

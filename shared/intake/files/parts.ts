@@ -1,21 +1,24 @@
-import { rm } from 'node:fs/promises';
+import { mkdir, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { type ColumnType, decimalOf, isNumeric } from '../../base/columns.ts';
 import { text } from '../../base/quote.ts';
 import { counted, listedInQuotes } from '../../base/wording.ts';
-import { fileLiteral } from '../../engine/duckdb/connection.ts';
+import { fileLiteral, PACKED_PARQUET } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
+import type { ByteSource } from './bytes.ts';
 import { matchHeaders, positionsOf } from './headers.ts';
 import { enforce } from './limits.ts';
+import { requireRoomToStage } from './local-copy.ts';
 import { FileRefusedError, type FileTable, type ReadContext } from './reader-types.ts';
 import { withExponent } from './stored-numbers.ts';
 
-/** A file on this machine, and its name where it came from. */
-export interface Part {
-  path: string;
+/** A file, by default one on this machine, and its name where it came from. */
+export interface Part<Source extends ByteSource = string> {
+  path: Source;
   name: string;
 }
 
-type ReadPart = (part: Part, context: ReadContext) => Promise<FileTable>;
+type ReadPart = (part: Part<ByteSource>, context: ReadContext) => Promise<FileTable>;
 
 interface SharedColumn {
   header: string;
@@ -25,7 +28,11 @@ interface SharedColumn {
 }
 
 /** Reads the files of an archive or a folder as one table. Each part's lines are numbered on from the last. */
-export async function readParts(parts: Part[], context: ReadContext, read: ReadPart): Promise<FileTable> {
+export async function readParts(
+  parts: Part<ByteSource>[],
+  context: ReadContext,
+  read: ReadPart,
+): Promise<FileTable> {
   const [only] = parts;
   if (only && parts.length === 1) return read(only, context);
   const shared = new Map<string, SharedColumn>();
@@ -35,18 +42,34 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
   const total = { lines: 0, rows: 0, skipped: 0 };
   let first: { name: string; readAs: string[]; identities: string[] } | undefined;
 
+  // Parts that are streamed are too many for the disk together, so their rows are packed.
+  const folder = parts.some(({ path }) => typeof path !== 'string') ? context.scratch() : undefined;
+  if (folder) await mkdir(folder);
+  const lastLines: number[] = [];
+  let stagedBytes = 0;
+
   for (const part of parts) {
-    const path = context.scratch();
+    const path = folder ? join(folder, `${staged.length}.parquet`) : context.scratch();
+    const target = `${text(path)} (${folder ? PACKED_PARQUET : 'FORMAT parquet'}, PRESERVE_ORDER false)`;
     await naming(part, context, async (own) => {
       const table = await read(part, own);
       const identities = identitiesOf(table, context);
       if (shared.size === 0) emptyColumns = table.emptyColumns;
-      const { rows, lastLine, filled } = await stage(table, path, identities, total.lines, shared, context);
+      const { rows, lastLine, filled } = await stage(
+        table,
+        { path, target },
+        identities,
+        total.lines,
+        shared,
+        context,
+      );
       table.columns.forEach(({ type }, at) => {
         if (filled[at]) shared.get(identities[at] ?? '')?.types.add(type);
       });
       if (rows > 0) first ??= { name: part.name, readAs: table.readAs, identities };
       if (rows > 0 && first) requireSameColumns(first, identities, table.readAs, shared);
+      const within = (table.staged?.lastLines ?? []).map((line) => total.lines + line);
+      lastLines.push(...within.filter((line) => line < lastLine), lastLine);
       Object.assign(total, {
         lines: lastLine,
         rows: total.rows + rows,
@@ -54,6 +77,8 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
       });
     });
     staged.push(path);
+    if (folder) stagedBytes += (await stat(path)).size;
+    requireRoomToStage(stagedBytes, context);
   }
   return {
     from: `read_parquet([${staged.map(fileLiteral)}], hive_partitioning = false, union_by_name = true)`,
@@ -65,12 +90,13 @@ export async function readParts(parts: Part[], context: ReadContext, read: ReadP
     rows: total.rows,
     skipped: total.skipped,
     readAs: [...(first?.readAs ?? []), counted(parts.length, 'part')],
+    staged: folder ? { folder, lastLines } : undefined,
   };
 }
 
 /** Puts a part's name before what is said of it, and deletes its scratch files when it is done. */
 async function naming(
-  part: Part,
+  part: Part<ByteSource>,
   context: ReadContext,
   work: (own: ReadContext) => Promise<void>,
 ): Promise<void> {
@@ -86,7 +112,7 @@ async function naming(
     throw error;
   }
   context.warnings.push(...warnings.map((warning) => `${part.name}: ${warning}`));
-  await Promise.all(scratch.map((path) => rm(path, { force: true })));
+  await Promise.all(scratch.map((path) => rm(path, { recursive: true, force: true })));
 }
 
 /** Columns are the same where they fill one field, or else have one header. */
@@ -104,7 +130,7 @@ function identitiesOf(table: FileTable, { spec }: ReadContext): string[] {
 
 async function stage(
   table: FileTable,
-  path: string,
+  { path, target }: { path: string; target: string },
   identities: string[],
   linesBefore: number,
   shared: Map<string, SharedColumn>,
@@ -125,9 +151,7 @@ async function stage(
     'CAST(t._error AS VARCHAR) AS _error, CAST(t._extra AS VARCHAR) AS _extra',
   ];
   await duckdb
-    .all(
-      `COPY (SELECT ${select} FROM ${table.from} AS t) TO ${text(path)} (FORMAT parquet, PRESERVE_ORDER false)`,
-    )
+    .all(`COPY (SELECT ${select} FROM ${table.from} AS t) TO ${target}`)
     .catch((error) => Promise.reject(table.explain?.(error) ?? error));
   const [found = {}] = await duckdb.all(
     `SELECT ${['count(*) AS rows', 'max(_line) AS last', ...names.map((name) => `count(${name}) > 0 AS ${name}`)]} FROM ${parquetRelation(path)}`,

@@ -15,7 +15,6 @@ import {
   type ReadResult,
   type StagedParts,
 } from './reader-types.ts';
-import type { StreamedFile } from './streamed-file.ts';
 
 export type { FileColumn, FileSpec, ReadResult as Reading } from './reader-types.ts';
 
@@ -26,7 +25,7 @@ export interface ReadOptions {
   /** The file is a batch of JSON events, which need not have any particular key. */
   events?: boolean;
   limits?: Partial<Limits>;
-  /** Needed for a streamed file. */
+  /** Set where the lake's files are downloaded. A streamed file needs it. */
   disk?: DiskBudget | undefined;
 }
 
@@ -52,9 +51,9 @@ export function readFile(file: InputFile, spec: FileSpec, options: ReadOptions):
   });
 }
 
-/** The same for a file that is not on this machine. Delimited text is read in parts; any other format is downloaded. */
+/** The same for a file, or a folder's parts, that are not on this machine. Only delimited text is never downloaded. */
 export function readStreamedFile(
-  file: InputFile<StreamedFile>,
+  file: InputFile<ByteSource>,
   spec: FileSpec,
   options: ReadOptions,
 ): Promise<ReadResult | StagedRead> {

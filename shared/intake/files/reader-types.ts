@@ -56,7 +56,7 @@ export interface ReadContext {
   limits: Limits;
   events: boolean;
   warnings: string[];
-  /** Set where the file is streamed. */
+  /** Set where the lake's files are downloaded. */
   disk?: DiskBudget | undefined;
   /** A path for a file that is deleted when the reading ends. */
   scratch(): string;

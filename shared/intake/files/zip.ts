@@ -3,6 +3,7 @@ import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { writeChunks } from './bytes.ts';
 import type { Expansion } from './expansion-limit.ts';
+import { requireRoomToUnpack } from './local-copy.ts';
 import type { Part } from './parts.ts';
 import { FileRefusedError, type ReadContext, refusalIfUnpackingFailed } from './reader-types.ts';
 
@@ -50,6 +51,10 @@ export async function unzip(
     if (members.length === 0) throw new FileRefusedError('The zip archive holds no data file.');
     // yauzl fails a member that outgrows the size that it declares.
     for (const { uncompressedSize } of members) expansion.add(uncompressedSize);
+    requireRoomToUnpack(
+      members.reduce((sum, { uncompressedSize }) => sum + uncompressedSize, 0),
+      context,
+    );
     const parts: Part[] = [];
     for (const entry of members)
       parts.push({ name: entry.fileName, path: await writeChunks(context.scratch(), contentOf(zip, entry)) });

@@ -11,12 +11,10 @@ import type { Entry } from '../../storage/store.ts';
 import type { Workspace } from '../../workspace.ts';
 import type { RunContext } from '../context.ts';
 import { type OpenFolder, openFolder } from './folder-parts.ts';
+import { mustStream } from './streaming.ts';
 
 /** How long a blob must stay unchanged to count as whole without its close event. */
 const REST_MS = 2 * MINUTE_MS;
-
-/** A generous guess at how much text grows when it is unpacked. It decides only how a file is read. */
-const GZIP_RATIO = 8;
 
 /** Something that a source offers to deliver: a landed file, or a version of a remote table. */
 export interface Arrival
@@ -101,9 +99,8 @@ async function openLanded<T>(
   { path, etag, size }: Entry,
   use: (path: ByteSource) => Promise<T>,
 ): Promise<T | undefined> {
-  const { store, files } = workspace.lake;
-  const unpackedSize = /\.gz(ip)?$/i.test(path) ? GZIP_RATIO * size : size;
-  if (store.localPath || (files.disk && unpackedSize > files.disk.inputBytes)) {
+  const { store } = workspace.lake;
+  if (store.localPath || mustStream(workspace.lake, [{ path, size }])) {
     // It is read in place, so whatever came of reading counts only if nobody wrote to it meanwhile.
     const reading = use(store.localPath?.(path) ?? rangesOf(store, { path, size }));
     await reading.catch(() => {});

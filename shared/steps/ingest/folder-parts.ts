@@ -2,16 +2,18 @@ import { rm, writeFile } from 'node:fs/promises';
 import { fingerprint } from '../../base/fingerprint.ts';
 import type { Feed } from '../../catalog/feed.ts';
 import { isWholeTable } from '../../catalog/source.ts';
-import { hashOf } from '../../intake/files/bytes.ts';
+import { type ByteSource, hashOf } from '../../intake/files/bytes.ts';
 import type { Part } from '../../intake/files/parts.ts';
+import { rangesOf } from '../../intake/files/streamed-file.ts';
 import type { Delivery } from '../../lake/ledger.ts';
 import { type PartFolder, partPath } from '../../lake/part-folders.ts';
 import type { Workspace } from '../../workspace.ts';
+import { mustStream } from './streaming.ts';
 
-/** A folder's parts as files on this machine. Those of a Delta table are not fetched. */
+/** A folder's parts, ready to be read. Those of a Delta table are not fetched. */
 export interface OpenFolder {
   kind: PartFolder['kind'];
-  parts: (Part & { sha256: string })[];
+  parts: (Part<ByteSource> & { sha256: string })[];
 }
 
 /**
@@ -28,13 +30,16 @@ export async function openFolder<T>(
   const manifest = duckdb.scratchPath();
   const scratch = [manifest];
   const wanted = kind === 'delta' ? [] : entries;
-  try {
+  const isInPlace = store.localPath !== undefined || mustStream(workspace.lake, wanted);
+  const read = async (): Promise<T | undefined> => {
     const parts: OpenFolder['parts'] = [];
-    for (const { path: stored, etag, name } of wanted) {
-      const path = store.localPath?.(stored) ?? duckdb.scratchPath();
-      if (!store.localPath) scratch.push(path);
-      const found = await (store.localPath ? store.stat(stored) : store.download(stored, path));
+    for (const entry of wanted) {
+      const { path: stored, etag, name } = entry;
+      const copy = isInPlace ? undefined : duckdb.scratchPath();
+      if (copy) scratch.push(copy);
+      const found = await (copy ? store.download(stored, copy) : store.stat(stored));
       if (found?.etag !== etag) return undefined;
+      const path = copy ?? store.localPath?.(stored) ?? rangesOf(store, entry);
       parts.push({ name, path, sha256: await hashOf(path) });
     }
     const contents =
@@ -42,10 +47,13 @@ export async function openFolder<T>(
         ? entries.map(({ name, size }) => [name, size])
         : parts.map(({ name, sha256 }) => [name, sha256]);
     await writeFile(manifest, JSON.stringify(contents));
-    const reading = use(manifest, { kind, parts });
+    return use(manifest, { kind, parts });
+  };
+  try {
+    const reading = read();
     await reading.catch(() => {});
     // Parts that are read in place count only if nobody wrote to them meanwhile.
-    for (const { path, etag } of store.localPath ? wanted : [])
+    for (const { path, etag } of isInPlace ? wanted : [])
       if ((await store.stat(path))?.etag !== etag) return undefined;
     return await reading;
   } finally {
@@ -63,7 +71,7 @@ export function partsToLoad(
   earlier: Delivery[],
   folder: string,
   { parts }: OpenFolder,
-): (Part & { id: string })[] {
+): (Part<ByteSource> & { id: string })[] {
   const idOf = (file: string, sha256: string): string => fingerprint([file, sha256]);
   const all = parts.map((part) => ({ ...part, id: idOf(partPath(folder, part.name), part.sha256) }));
   if (isWholeTable(feed.newest)) return all;

@@ -7,6 +7,7 @@ import type { DuckDb } from '../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import { TooLargeError } from '../../engine/engine.ts';
 import { type ByteSource, hashOf } from '../../intake/files/bytes.ts';
+import type { InputFile } from '../../intake/files/formats.ts';
 import { defaultLimits, enforce } from '../../intake/files/limits.ts';
 import type { Part } from '../../intake/files/parts.ts';
 import { readFile, readStreamedFile, type StagedRows } from '../../intake/files/read-file.ts';
@@ -113,7 +114,7 @@ async function readRows(
   { duckdb, feed, known, disk }: Reader,
   slot: DeliveryHeader,
   path: ByteSource,
-  parts: Part[] | undefined,
+  parts: Part<ByteSource>[] | undefined,
 ): Promise<Omit<Delivery, keyof DeliveryHeader | 'sha256' | 'status'> & Omit<DeliveryRead, 'delivery'>> {
   const { config, type } = feed.newest;
   const constants = {
@@ -127,10 +128,11 @@ async function readRows(
     config: { ...config, missing_columns: 'warn' as const },
     known,
   };
+  const file = { path, name: slot.file, parts };
   const options = { duckdb, constants, events: type === 'events', disk };
-  const reading = await (typeof path === 'string'
-    ? readFile({ path, name: slot.file, parts }, spec, options)
-    : readStreamedFile({ path, name: slot.file }, spec, options));
+  const reading = await (isLocal(file)
+    ? readFile(file, spec, options)
+    : readStreamedFile(file, spec, options));
   if (reading.kind === 'refused') throw new WorkError(reading.reason);
 
   const { kind: _, ...found } = reading;
@@ -157,6 +159,10 @@ async function readRows(
     conventions: settlement.conventions,
     warnings: [...found.warnings, ...settlement.warnings],
   };
+}
+
+function isLocal(file: InputFile<ByteSource>): file is InputFile {
+  return [file, ...(file.parts ?? [])].every(({ path }) => typeof path === 'string');
 }
 
 /** Says which earlier delivery this one repeats, if any. Knowing that now saves reading it. */

@@ -114,6 +114,11 @@ test('a format that cannot be parted is read whole if it fits the disk, and else
   await expect(reading).rejects.toThrow('It is JSON, which unlike CSV cannot be read in parts');
 });
 
+test('a file on this machine that unpacks to more than the disk says so', async () => {
+  const reading = read(awkward.gzip, fields, { disk: { ...disk, totalBytes: 1500 } });
+  await expect(reading).rejects.toThrow('It unpacks to more than');
+});
+
 test('reading stops once the packed rows fill their share of the disk', async () => {
   await expect(
     readStreamed(Buffer.from(awkward['plain rows']), { ...disk, totalBytes: 2000 }),

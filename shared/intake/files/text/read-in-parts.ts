@@ -4,7 +4,7 @@ import { text } from '../../../base/quote.ts';
 import { PACKED_PARQUET } from '../../../engine/duckdb/connection.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { csvRelation } from '../csv-relation.ts';
-import { diskShortage } from '../local-copy.ts';
+import { requireRoomToStage } from '../local-copy.ts';
 import type { ReadContext } from '../reader-types.ts';
 import type { StreamedFile } from '../streamed-file.ts';
 import type { Layout } from './layout.ts';
@@ -53,9 +53,7 @@ export async function readInParts(
     files.push(file);
     lastLines.push(before + Number(written?.Count));
     packedBytes += (await stat(file)).size;
-    // The cache, which holds up to `inputBytes`, is on the same disk.
-    if (packedBytes > disk.totalBytes - disk.inputBytes)
-      throw diskShortage('Even compressed, its rows are too many for', disk);
+    requireRoomToStage(packedBytes, context);
   }
   return {
     repair,
