@@ -93,12 +93,15 @@ test('the limits hold for what a dictionary unfolds to', async () => {
   expect((await read(file, [], { limits: { rowBytes: 6000 } })).rows).toBe(1000);
 });
 
-test('each item of a list counts towards the row length, whatever its type', async () => {
+test.each([
+  ['numbers', 'n', 10 * 2 + 90 * 3 + 900 * 4 + 2000 * 5],
+  ['booleans', 'n > 1', 3000 * 2],
+])('each item of a list of %s counts towards the row length', async (_, item, bytes) => {
   const file = await parquetOf(
-    'SELECT range(CASE WHEN i = 5 THEN 3000 ELSE 1 END) AS a FROM range(100) t(i)',
+    `SELECT list_transform(range(CASE WHEN i = 5 THEN 3000 ELSE 1 END), lambda n: ${item}) AS a FROM range(100) t(i)`,
   );
-  expect(await refusal(file, [], { limits: { rowBytes: 5999 } })).toContain('row length limit');
-  expect((await read(file, [], { limits: { rowBytes: 6000 } })).rows).toBe(100);
+  expect(await refusal(file, [], { limits: { rowBytes: bytes - 1 } })).toContain('row length limit');
+  expect((await read(file, [], { limits: { rowBytes: bytes } })).rows).toBe(100);
 });
 
 test('a variant counts towards the row length', async () => {

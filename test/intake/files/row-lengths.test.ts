@@ -53,3 +53,17 @@ test('a shared prefix counts in each row, in many pages of version 2', async () 
   writeFileSync(path, Buffer.from(parquetWriteBuffer({ columnData, pageSize: 50_000 })));
   expect(await lengthsOf(path)).toEqual(data.map((text) => text?.length ?? 0));
 });
+
+test.each([
+  ['INTEGER', '-1234'],
+  ['BIGINT', '123456789012345678'],
+  ['FLOAT', '0.1'],
+  ['DOUBLE', '-1.2345678901234567e-100'],
+])('a repeated %s in a list counts as it is spelt, with its comma', async (type, spelt) => {
+  const path = duckdb.scratchPath();
+  const item = `CAST('${spelt}' AS ${type})`;
+  await duckdb.run(
+    `COPY (SELECT ${item} AS flat, [${item}, NULL, ${item}] AS items FROM range(100)) TO '${path}' (FORMAT parquet)`,
+  );
+  expect(await lengthsOf(path)).toEqual(Array(100).fill(2 * (spelt.length + 1) + 2));
+});

@@ -11,7 +11,14 @@ import { enforce, type Limits } from '../limits.ts';
 import { ByteCursor } from './byte-cursor.ts';
 import { decompressed } from './decompress.ts';
 import { LEAST_ITEM_BYTES } from './stated-sizes.ts';
-import { type Next, plainLengths, readerOf, runLengthDecoder, valueLengths } from './value-lengths.ts';
+import {
+  type Next,
+  numberLengths,
+  plainLengths,
+  readerOf,
+  runLengthDecoder,
+  valueLengths,
+} from './value-lengths.ts';
 
 /** A header may hold the page's least and greatest value, so it is read again at the next size if cut short. */
 const HEADER_BYTES = [2 ** 12, 2 ** 16, 2 ** 25];
@@ -66,11 +73,15 @@ async function addChunk(
     const page = new ByteCursor(isPacked ? decompressed(chunk.codec, packed) : packed);
     try {
       if (words && isText) dictionary = await plainLengths(page, words.num_values);
+      else if (words && mostRepetition > 0)
+        dictionary = await numberLengths(page, chunk.type, words.num_values);
       if (!data) continue;
       const levels = v2 ? new ByteCursor(chunksAt(file, start, levelBytes)) : page;
       const repetition = await levelDecoder(levels, mostRepetition, v2?.repetition_levels_byte_length);
       const definition = await levelDecoder(levels, mostDefinition, v2?.definition_levels_byte_length);
-      const length = isText
+      // Numbers outside a dictionary are too many to spell here, so each counts for the least.
+      const hasLengths = isText || (dictionary.length > 0 && data.encoding.endsWith('_DICTIONARY'));
+      const length = hasLengths
         ? await valueLengths(page, data.encoding, data.num_values, dictionary)
         : () => fixedLength;
       for (let entry = 0; entry < data.num_values; entry++) {

@@ -95,6 +95,8 @@ async function measurePages(path: string, { duckdb, limits }: Measuring): Promis
 }
 
 function bytesSql(value: string, { name }: Leaf, isItem: boolean): string | undefined {
+  if (isItem && /^(U?(TINY|SMALL|BIG)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL.*)$/.test(name))
+    return `greatest(strlen(CAST(${value} AS VARCHAR)) + 1, ${LEAST_ITEM_BYTES})`;
   const bytes = {
     BLOB: `octet_length(${value})`,
     VARCHAR: `strlen(${value})`,

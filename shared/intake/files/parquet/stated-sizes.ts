@@ -3,6 +3,9 @@ import { type DuckDb, fileLiteral } from '../../../engine/duckdb/connection.ts';
 /** An item of a list or a map becomes at least a character and a comma, so it counts for that much. */
 export const LEAST_ITEM_BYTES = 2;
 
+/** An item that is a number counts as it is spelt. The longest is a decimal of 38 digits. */
+const MOST_NUMBER_BYTES = 42;
+
 /** What a file's footer tells of its size, once decompressed. */
 export interface StatedSizes {
   path: string;
@@ -26,7 +29,7 @@ export async function readStatedSizes(paths: string[], duckdb: DuckDb): Promise<
       SELECT file_name, any_value(row_group_num_rows) AS rows, sum(total_uncompressed_size) AS bytes,
         max(total_uncompressed_size // greatest(row_group_num_rows, 1)) AS mean,
         sum(CAST(num_values AS DOUBLE) * (if(type LIKE '%BYTE_ARRAY', total_uncompressed_size, 0)
-          + if(num_values > row_group_num_rows, ${LEAST_ITEM_BYTES}, 0))) AS most,
+          + if(num_values > row_group_num_rows, if(type = 'BYTE_ARRAY', ${LEAST_ITEM_BYTES}, ${MOST_NUMBER_BYTES}), 0))) AS most,
         bool_or(encodings LIKE '%DELTA_BYTE_ARRAY%') AS shares_prefixes
       FROM parquet_metadata(${files}) GROUP BY file_name, row_group_id)
     SELECT file_name, sum(rows) AS rows, sum(bytes) AS page_bytes, max(bytes) AS group_bytes,

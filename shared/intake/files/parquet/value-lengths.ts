@@ -1,5 +1,5 @@
 /** Parquet's encodings, decoded only as far as each value's length. */
-import type { Encoding } from 'hyparquet';
+import type { Encoding, ParquetType } from 'hyparquet';
 import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { ByteCursor } from './byte-cursor.ts';
@@ -69,6 +69,29 @@ export async function plainLengths(page: ByteCursor, count: number): Promise<Int
     if (length <= page.available) page.upTo(length);
     else for await (const _ of page.pieces(length));
   }
+  return lengths;
+}
+
+/** A double may be spelt with an exponent or without, and the shorter counts. */
+const shortest = (value: number): string => {
+  const [plain, scientific] = [String(value), value.toExponential()];
+  return plain.length < scientific.length ? plain : scientific;
+};
+
+const numberTypes: Partial<Record<ParquetType, { width: number; spell(bytes: Buffer): string }>> = {
+  INT32: { width: 4, spell: (bytes) => String(bytes.readInt32LE()) },
+  INT64: { width: 8, spell: (bytes) => String(bytes.readBigInt64LE()) },
+  FLOAT: { width: 4, spell: (bytes) => shortest(Number(bytes.readFloatLE().toPrecision(7))) },
+  DOUBLE: { width: 8, spell: (bytes) => shortest(bytes.readDoubleLE()) },
+};
+
+/** The lengths of a dictionary's numbers as items of a list, each with its comma. None for any other type. */
+export async function numberLengths(page: ByteCursor, type: ParquetType, count: number): Promise<Int32Array> {
+  const number = numberTypes[type];
+  if (!number) return new Int32Array(0);
+  const lengths = new Int32Array(count);
+  for (let at = 0; at < count && (page.available >= number.width || (await page.fill(number.width))); at++)
+    lengths[at] = number.spell(page.upTo(number.width)).length + 1;
   return lengths;
 }
 
