@@ -7,7 +7,8 @@ import { reject } from '../catalog/problems.ts';
 import type { SeedInput } from '../catalog/seed.ts';
 import { readSources, type Source } from '../catalog/source.ts';
 import type { Locate } from '../catalog/yaml-file.ts';
-import { type DuckDb, PARQUET } from '../engine/duckdb/connection.ts';
+import type { DuckDb } from '../engine/duckdb/connection.ts';
+import { parquetOptions } from '../engine/duckdb/parquet-options.ts';
 import { parquetRelation } from '../engine/duckdb/parquet-relation.ts';
 import type { Relation } from '../engine/engine.ts';
 import { readFile } from '../intake/files/read-file.ts';
@@ -71,7 +72,9 @@ async function typeRows(
 
   const delivery = { number: 1, columns: reading.columns, conventions: settlement.conventions } as Delivery;
   const typed = duckdb.scratchPath('.parquet');
-  await duckdb.run(`COPY (${validateRowsSql(source, [delivery], cells)}) TO ${text(typed)} (${PARQUET})`);
+  await duckdb.run(
+    `COPY (${validateRowsSql(source, [delivery], cells)}) TO ${text(typed)} (${parquetOptions(fields.length)})`,
+  );
   const [bad] = await duckdb.all(`
     SELECT _line, _reason FROM ${parquetRelation(typed)} WHERE _reason IS NOT NULL OR _rounded > 0 ORDER BY _line LIMIT 1`);
   if (bad)
@@ -83,7 +86,7 @@ async function typeRows(
   const columns: Column[] = fields.map(({ name, type }) => ({ name, type }));
   const rows = duckdb.scratchPath('.parquet');
   await duckdb.run(`
-    COPY (SELECT ${names(columns)} FROM ${parquetRelation(typed)} ORDER BY _line) TO ${text(rows)} (${PARQUET})`);
+    COPY (SELECT ${names(columns)} FROM ${parquetRelation(typed)} ORDER BY _line) TO ${text(rows)} (${parquetOptions(fields.length)})`);
   await Promise.all([reading.parquet, typed].map((each) => rm(each, { force: true })));
   return { kind: 'staged', columns, ids: [rows] };
 }

@@ -6,8 +6,9 @@ import type { Column, ColumnType } from '../../shared/base/columns.ts';
 import { literal, literalRows, text } from '../../shared/base/quote.ts';
 import { decodePartitionValues } from '../../shared/delta/partition-values.ts';
 import { mayHoldBetween } from '../../shared/delta/skipping.ts';
-import { DuckDb, PARQUET } from '../../shared/engine/duckdb/connection.ts';
+import { DuckDb } from '../../shared/engine/duckdb/connection.ts';
 import { DuckDbEngine } from '../../shared/engine/duckdb/duckdb-engine.ts';
+import { parquetOptions } from '../../shared/engine/duckdb/parquet-options.ts';
 import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { localFiles } from '../../shared/storage/local-files.ts';
 import { seeds } from '../support/seeds.ts';
@@ -79,7 +80,7 @@ describe.each(edges)('%s', (type, values) => {
       const [a, b] = [rows(fresh, 0), rows(type === 'double' ? ['-0.0', '0', '-nan', ...older] : older, 10)];
       const written = await write(a);
       // As an earlier version wrote it, with each double's bits as they came.
-      await duckdb.run(`COPY (${b}) TO ${text(join(folder, 'older.parquet'))} (${PARQUET})`);
+      await duckdb.run(`COPY (${b}) TO ${text(join(folder, 'older.parquet'))} (${parquetOptions(2)})`);
       const t = { ...written, paths: [...written.paths, 'older.parquet'] };
 
       const given = (cell) => literal(cell, type);

@@ -2,11 +2,11 @@ import { mkdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { workbook, zip } from '../intake/files/workbook.ts';
 import { duckdb } from '../support/duckdb.ts';
 import { source, TestProject } from '../support/project.ts';
-import { expectRefusal } from './function-process.ts';
+import { expectRefusal, MOST_MB, runAsFunction } from './function-process.ts';
 
 const MiB = 2 ** 20;
 const over = (limit: number, unit = 'x') => unit.repeat(Math.floor(limit / unit.length) + 1);
@@ -65,6 +65,16 @@ const cases: [string, string, () => string | Buffer | number | Promise<Buffer>][
     'a Parquet list of numbers',
     () => parquet(`SELECT range(if(i = 9, ${4 * MiB + 1}, 0)) AS a FROM range(10) t(i)`),
   ],
+  [
+    'row length',
+    'a Parquet list of long numbers',
+    () => repeated(`list_transform(range(${MiB / 2}), lambda n: ${10n ** 15n})`, 1),
+  ],
+  [
+    'expansion',
+    'long numbers in Parquet lists',
+    () => repeated('list_transform(range(15000), lambda n: -1.2345678901234567e-100)', 300),
+  ],
   ['expansion', 'lists in a Parquet file of megabytes', () => withBallast(`[repeat('x', ${MiB / 2})]`)],
   ['expansion', 'a Parquet dictionary', () => repeated(megabyte, 65)],
   ['expansion', 'a Parquet dictionary of gigabytes', () => repeated(megabyte, 2100)],
@@ -116,4 +126,17 @@ test.each(cases)("the %s limit refuses %s, in a function's memory", async (limit
   if (typeof content === 'number') truncateSync(path, content);
 
   await expectRefusal(project, new RegExp(`was refused.*${limit} limit of`), `${limit}, ${_}`);
+});
+
+test("a file with as many columns as are allowed loads in a function's memory", async () => {
+  const columns = names.slice(1);
+  const fields = columns.slice(-1000).map((name) => `${name}:string`);
+  const project = new TestProject({ 'sources/t.yaml': source('t', fields.join(' ')) });
+  const csv = `${columns}\n${columns.map((_, at) => at + 1)}\n`;
+  await project.drop('t', 'wide.zip', zip({ '1.csv': csv, '2.csv': csv }));
+
+  const { status, stderr, peakMb } = await runAsFunction(project);
+  expect(status, stderr).toBe(0);
+  expect(peakMb).toBeLessThan(MOST_MB);
+  expect(await project.lines('SELECT c2000 FROM silver.t')).toEqual(['2000', '2000']);
 });

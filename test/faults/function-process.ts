@@ -11,8 +11,8 @@ const reportPeak = `data:text/javascript,import fs from 'node:fs';
 
 export const peakMbIn = (status: string) => Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) / 1024;
 
-/** Runs the built command line with a function's settings. It must fail with this message, in little memory. */
-export async function expectRefusal(project, message: RegExp, label: string, env = {}) {
+/** Runs the built command line with a function's settings. */
+export async function runAsFunction(project, env = {}) {
   const args = [resolve('dist/cli/main.js'), 'run', '--project', project.dir, '--lake', project.lakeDir];
   const options = { env: { ...process.env, ...FUNCTION_SETTINGS, ...env } };
   const { status, stdout, stderr } = await new Promise((done) =>
@@ -20,7 +20,13 @@ export async function expectRefusal(project, message: RegExp, label: string, env
       done({ status: error?.code ?? 0, stdout, stderr }),
     ),
   );
-  console.log(`${label}: peak ${Math.round(peakMbIn(stdout))} MB`);
+  return { status, stderr, peakMb: peakMbIn(stdout) };
+}
+
+/** The run must fail with this message, in little memory. */
+export async function expectRefusal(project, message: RegExp, label: string, env = {}) {
+  const { status, stderr, peakMb } = await runAsFunction(project, env);
+  console.log(`${label}: peak ${Math.round(peakMb)} MB`);
   expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
-  expect(peakMbIn(stdout)).toBeLessThan(MOST_MB);
+  expect(peakMb).toBeLessThan(MOST_MB);
 }

@@ -9,7 +9,8 @@ import { diskAllowance } from '../../storage/disk-budget.ts';
 import type { DerivedFile, LocalFiles } from '../../storage/local-files.ts';
 import { type Query, type Relation, TooLargeError } from '../engine.ts';
 import { bytesOf } from '../relation-parts.ts';
-import { type DuckDb, PACKED_PARQUET } from './connection.ts';
+import type { DuckDb } from './connection.ts';
+import { packedParquetOptions } from './parquet-options.ts';
 import { columnsRead, optimizedPlan } from './plan-probes.ts';
 import { columnsOfFile, defineViews, type PackedTable, UNREAD } from './views.ts';
 
@@ -74,7 +75,7 @@ function withPacked<T>(
     variant: JSON.stringify(read),
     async make(original, copy): Promise<void> {
       await duckdb.run(
-        `COPY (${columnsOfFile(relation, read, original)}) TO ${text(copy)} (${PACKED_PARQUET})`,
+        `COPY (${columnsOfFile(relation, read, original)}) TO ${text(copy)} (${packedParquetOptions(read.length)})`,
       );
       packedBytes += (await stat(copy)).size;
       if (packedBytes <= disk.totalBytes) return;

@@ -173,15 +173,6 @@ export function fileLiteral(path: string): string {
   return text(escapeWildcards(path));
 }
 
-/**
- * How Parquet is written. With DuckDB's own limit, a fifth of the work goes into filling a dictionary with
- * keys or amounts, only to give it up.
- */
-export const PARQUET = 'FORMAT parquet, DICTIONARY_SIZE_LIMIT 8192';
-
-/** For scratch files that must take little room: about 40% of the above, at twice the work. Only DuckDB reads them. */
-export const PACKED_PARQUET = `${PARQUET}, COMPRESSION zstd, COMPRESSION_LEVEL 1, PARQUET_VERSION v2`;
-
 const duckDbError = z.object({
   exception_type: z.string(),
   exception_message: z.string(),

@@ -6,7 +6,8 @@ import type { DiskBudget } from '../../storage/disk-budget.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
 import { pathsOf, withViews } from './borrow-tables.ts';
-import { type DuckDb, PARQUET } from './connection.ts';
+import type { DuckDb } from './connection.ts';
+import { parquetOptions } from './parquet-options.ts';
 import { parseQuery } from './parser.ts';
 import { dividingColumn, hashSlices } from './plan-probes.ts';
 import { streamResult, wholeResult } from './results.ts';
@@ -94,7 +95,7 @@ export class DuckDbEngine implements Engine {
       for (const part of slices.length > 1 ? slices.map((slice) => `FROM (${sql}) WHERE ${slice}`) : [sql]) {
         // A file, since a temporary table would stay in memory, uncompressed, until the limit is reached.
         const id = this.duckdb.scratchPath('.parquet');
-        await this.duckdb.all(`COPY (${part}) TO ${text(id)} (${PARQUET})`);
+        await this.duckdb.all(`COPY (${part}) TO ${text(id)} (${parquetOptions(columns.length)})`);
         ids.push(id);
         this.staged.push(id);
       }

@@ -9,8 +9,9 @@ import type { LocalFiles } from '../../storage/local-files.ts';
 import type { WriteTarget } from '../engine.ts';
 import { partitionColumns, partitionKey, partitionValue } from '../partition-key.ts';
 import { requireStorableRange } from '../storable-values.ts';
-import { type DuckDb, PARQUET } from './connection.ts';
+import type { DuckDb } from './connection.ts';
 import { takeFinishedFiles } from './finished-files.ts';
+import { parquetOptions } from './parquet-options.ts';
 import { statisticCell } from './types.ts';
 
 /** Small enough that changing one row rewrites little, large enough for BI tools that count files. */
@@ -43,7 +44,7 @@ export async function writeFiles(
       : `FILE_SIZE_BYTES '${FILE_SIZE}'`;
   const folder = duckdb.scratchPath();
   try {
-    const copy = `COPY (SELECT *${keys.join('')} FROM (${sql})) TO ${text(folder)} (${PARQUET}, RETURN_STATS, ${layout})`;
+    const copy = `COPY (SELECT *${keys.join('')} FROM (${sql})) TO ${text(folder)} (${parquetOptions(columns.length)}, RETURN_STATS, ${layout})`;
     const writing = duckdb.all(copy);
     // A result may be larger than the disk. The files of partitions stay open to the end, so this cannot help them.
     const uploaded = new Map<string, string>();

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { type ColumnType, decimalOf, isNumeric } from '../../base/columns.ts';
 import { text } from '../../base/quote.ts';
 import { counted, listedInQuotes } from '../../base/wording.ts';
-import { fileLiteral, PACKED_PARQUET } from '../../engine/duckdb/connection.ts';
+import { fileLiteral } from '../../engine/duckdb/connection.ts';
+import { packedParquetOptions, parquetOptions } from '../../engine/duckdb/parquet-options.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import type { ByteSource } from './bytes.ts';
 import { matchHeaders, positionsOf } from './headers.ts';
@@ -50,9 +51,10 @@ export async function readParts(
 
   for (const part of parts) {
     const path = folder ? join(folder, `${staged.length}.parquet`) : context.scratch();
-    const target = `${text(path)} (${folder ? PACKED_PARQUET : 'FORMAT parquet'}, PRESERVE_ORDER false)`;
     await naming(part, context, async (own) => {
       const table = await read(part, own);
+      const options = (folder ? packedParquetOptions : parquetOptions)(table.columns.length);
+      const target = `${text(path)} (${options}, PRESERVE_ORDER false)`;
       const identities = identitiesOf(table, context);
       if (shared.size === 0) emptyColumns = table.emptyColumns;
       const { rows, lastLine, filled } = await stage(

@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { name, text } from '../../base/quote.ts';
-import { type DuckDb, PARQUET } from '../../engine/duckdb/connection.ts';
+import type { DuckDb } from '../../engine/duckdb/connection.ts';
+import { parquetOptions } from '../../engine/duckdb/parquet-options.ts';
 import type { DiskBudget } from '../../storage/disk-budget.ts';
 import type { ByteSource } from './bytes.ts';
 import { type InputFile, readTable } from './formats.ts';
@@ -128,16 +129,17 @@ function bronzeSql(table: FileTable, columns: FileColumn[], constants: Record<st
 }
 
 /** Gives the number of rows. */
-async function writeParquet(duckdb: DuckDb, sql: string, parquet: string): Promise<number> {
+async function writeParquet(duckdb: DuckDb, table: FileTable, sql: string, parquet: string): Promise<number> {
   // To preserve order, DuckDB would hold a whole CSV file in memory. `_line` is numbered before the writer.
-  const [written] = await duckdb.all(`COPY (${sql}) TO ${text(parquet)} (${PARQUET}, PRESERVE_ORDER false)`);
+  const options = `${parquetOptions(table.columns.length)}, PRESERVE_ORDER false`;
+  const [written] = await duckdb.all(`COPY (${sql}) TO ${text(parquet)} (${options})`);
   return Number(written?.Count);
 }
 
 async function writeWhole(table: FileTable, { context, sql, found }: Output): Promise<Read> {
   const parquet = context.duckdb.scratchPath('.parquet');
   try {
-    const rows = await writeParquet(context.duckdb, sql, parquet).catch((error) =>
+    const rows = await writeParquet(context.duckdb, table, sql, parquet).catch((error) =>
       Promise.reject(table.explain?.(error) ?? error),
     );
     requireAllRows(table, rows);
@@ -161,7 +163,7 @@ async function keepStaged(
     for (const [at, last] of lastLines.entries()) {
       const parquet = duckdb.scratchPath('.parquet');
       const part = `${sql} WHERE t._line > ${lastLines[at - 1] ?? 0} AND t._line <= ${last}`;
-      yield { parquet, rows: await writeParquet(duckdb, part, parquet) };
+      yield { parquet, rows: await writeParquet(duckdb, table, part, parquet) };
     }
   }
   const remove = (): Promise<void> => rm(folder, { recursive: true, force: true });

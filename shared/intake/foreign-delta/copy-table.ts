@@ -8,6 +8,7 @@ import { literal, name, names, text } from '../../base/quote.ts';
 import type { Add, Metadata, Protocol } from '../../delta/actions.ts';
 import { checkReadable } from '../../delta/protocol.ts';
 import { type DuckDb, fileLiteral } from '../../engine/duckdb/connection.ts';
+import { parquetOptions } from '../../engine/duckdb/parquet-options.ts';
 import type { Limits } from '../files/limits.ts';
 import { enforceSizeOfAll } from '../files/parquet/size.ts';
 import type { Downloads } from '../remote/downloads.ts';
@@ -81,7 +82,7 @@ export async function copyTable(table: ForeignTable, toFile: string, options: Co
     `${name(bound.column)} >= ${literal(bound.value, bound.type === 'long' ? 'decimal(38,0)' : bound.type)}`;
   await options.duckdb.run(`COPY (
     FROM (${scans.join(' UNION ALL ') || noRows}) AS t(${names(fields)}) WHERE coalesce(${filter ?? 'TRUE'}, TRUE)
-  ) TO ${text(toFile)} (FORMAT parquet)`);
+  ) TO ${text(toFile)} (${parquetOptions(fields.length)})`);
 }
 
 async function scanSql(

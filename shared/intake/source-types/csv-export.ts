@@ -3,7 +3,8 @@ import { WorkError } from '../../base/errors.ts';
 import { name, sqlType, text } from '../../base/quote.ts';
 import type { CsvExport } from '../../catalog/define-source.ts';
 import { columnType } from '../../catalog/field.ts';
-import { type DuckDb, fileLiteral, PARQUET } from '../../engine/duckdb/connection.ts';
+import { type DuckDb, fileLiteral } from '../../engine/duckdb/connection.ts';
+import { parquetOptions } from '../../engine/duckdb/parquet-options.ts';
 import { QueryError } from '../../engine/engine.ts';
 import { defaultLimits } from '../files/limits.ts';
 
@@ -51,7 +52,9 @@ export async function exportToParquet(
     const cells = columns.map(
       (column, at) => `CAST(c${at} AS ${sqlType(types[at] ?? 'string')}) AS ${name(column.name)}`,
     );
-    await duckdb.run(`COPY (SELECT ${cells} FROM ${relation}) TO ${text(parquet)} (${PARQUET})`);
+    await duckdb.run(
+      `COPY (SELECT ${cells} FROM ${relation}) TO ${text(parquet)} (${parquetOptions(cells.length)})`,
+    );
   } catch (error) {
     throw error instanceof QueryError
       ? cannot(

@@ -4,6 +4,7 @@ import type { Cell } from '../../base/columns.ts';
 import { WorkError } from '../../base/errors.ts';
 import { literalRows, names, text } from '../../base/quote.ts';
 import type { DuckDb } from '../../engine/duckdb/connection.ts';
+import { parquetOptions } from '../../engine/duckdb/parquet-options.ts';
 import { parquetRelation } from '../../engine/duckdb/parquet-relation.ts';
 import type { TableContents } from '../../lake/table-state.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
@@ -42,7 +43,7 @@ export async function syncParquetFolder(
   );
   const put = async (path: string, sql: string): Promise<void> => {
     const file = duckdb.scratchPath('.parquet');
-    await duckdb.run(`COPY (${sql}) TO ${text(file)} (FORMAT parquet)`);
+    await duckdb.run(`COPY (${sql}) TO ${text(file)} (${parquetOptions(columns.length)})`);
     await externalSink.store.put(externalSink.pathOf(path), { file });
     await rm(file);
   };

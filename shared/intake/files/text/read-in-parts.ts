@@ -1,7 +1,7 @@
 import { mkdir, open, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { text } from '../../../base/quote.ts';
-import { PACKED_PARQUET } from '../../../engine/duckdb/connection.ts';
+import { packedParquetOptions } from '../../../engine/duckdb/parquet-options.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { csvRelation } from '../csv-relation.ts';
 import { requireRoomToStage } from '../local-copy.ts';
@@ -48,7 +48,7 @@ export async function readInParts(
       COPY (
         SELECT * REPLACE (CASE WHEN coalesce(${cells.join(', ')}, _error) IS NOT NULL THEN _line END AS _line)
         FROM (SELECT *, row_number() OVER () + ${before} AS _line FROM ${relation})
-      ) TO ${text(file)} (${PACKED_PARQUET})`);
+      ) TO ${text(file)} (${packedParquetOptions(cells.length)})`);
     await rm(csv);
     files.push(file);
     lastLines.push(before + Number(written?.Count));

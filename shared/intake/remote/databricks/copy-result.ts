@@ -1,6 +1,7 @@
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { StorageError, WorkError } from '../../../base/errors.ts';
 import { name, text } from '../../../base/quote.ts';
+import { parquetOptions } from '../../../engine/duckdb/parquet-options.ts';
 import { parquetRelation } from '../../../engine/duckdb/parquet-relation.ts';
 import { enforceSizeOfAll } from '../../files/parquet/size.ts';
 import type { RemoteContext } from '../remote.ts';
@@ -47,7 +48,9 @@ export async function copyResult(
   await enforceSizeOfAll(files, context);
 
   const rows = chunks > 0 ? `FROM ${parquetRelation(files)}` : noRows(result);
-  const [written] = await context.duckdb.all(`COPY (${rows}) TO ${text(toFile)} (FORMAT parquet)`);
+  const [written] = await context.duckdb.all(
+    `COPY (${rows}) TO ${text(toFile)} (${parquetOptions(result.schema.columns.length)})`,
+  );
   // An Arrow stream that ends between two batches looks whole.
   if (Number(written?.Count) !== result.total_row_count)
     throw new StorageError(
