@@ -77,14 +77,24 @@ export async function startHost(options: HostOptions): Promise<LocalHost> {
   const polling = (async (): Promise<void> => {
     let stamp = '';
     let lastError = '';
+    let isQuiet = true;
+    let isTickOwed = false;
     while (!isStopping) {
       const [began, before, asking] = [performance.now(), activity, waiting];
       try {
         // At the start, and after each edit of a definition, the timer looks for what has become stale.
         const edited = projectStamp(project);
-        if (edited !== stamp) tick();
+        if (edited !== stamp) {
+          // The timer leaves a running pipeline alone, and that run may have read the earlier definitions.
+          isTickOwed ||= !(isQuiet && dispatcher.isIdle);
+          tick();
+        }
         stamp = edited;
-        if ((await watch.look()) && dispatcher.isIdle && activity === before) {
+        isQuiet = (await watch.look()) && dispatcher.isIdle && activity === before;
+        if (isQuiet && isTickOwed) {
+          isTickOwed = false;
+          tick();
+        } else if (isQuiet) {
           waiting = waiting.slice(asking.length);
           for (const resolve of asking) resolve();
         }

@@ -1,4 +1,5 @@
 import type { HttpFunctionOptions, HttpHandler, HttpMethod } from '@azure/functions';
+import { DefinitionError } from '../../shared/base/errors.ts';
 import { authModeOf } from '../../shared/serve/caller.ts';
 import { BytesResponse } from '../../shared/serve/http/bytes-response.ts';
 import { withRecentWorkspace, withWorkspace, withWritableWorkspace } from './invoke.ts';
@@ -58,7 +59,7 @@ function handlerOf({
           isOpen,
           // Delta Sharing, the only open function, reads by POST.
           withWorkspace: isOpen || method === 'GET' ? forReading : withWritableWorkspace,
-          logError: (error) => context.error(error),
+          logError: (error) => context.error(error instanceof DefinitionError ? error.message : error),
         });
     return {
       status: response.status,

@@ -1,7 +1,10 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startHost } from '../../cli/host/local-host.ts';
+import { releasePath } from '../../shared/lake/releases.ts';
+import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { openStore } from '../../shared/storage/open-store.ts';
 import { startAzurite } from '../support/azurite.ts';
 import { source, TestProject } from '../support/project.ts';
@@ -75,6 +78,35 @@ test('an edited definition is taken up with no restart', async () => {
   expect(await get('/api/views/total')).toEqual([{ n: 3 }]);
   project.write({ 'views/total.sql': 'SELECT max(qty) AS most FROM silver.t' });
   expect(await get('/api/views/total')).toEqual([{ most: 2 }]);
+});
+
+test('an edit that is saved while a run is publishing is built when that run ends', async () => {
+  const project = new TestProject(files);
+  await project.drop('t', 'a.csv', 'qty\n1\n2\n');
+  const { create } = FolderStore.prototype;
+  const spy = vi.spyOn(FolderStore.prototype, 'create').mockImplementation(async function (path, ...rest) {
+    if (path === releasePath('main', 1)) {
+      project.write({ 'views/total.sql': 'SELECT max(qty) AS most FROM silver.t' });
+      // Long enough for the host to see the edit, and for its timer to find the pipeline busy.
+      await sleep(700);
+    }
+    return create.call(this, path, ...rest);
+  });
+  onTestFinished(() => spy.mockRestore());
+  const { get } = await hosted(project);
+  expect(await get('/api/views/total?release=1')).toEqual([{ n: 3 }]);
+  expect(await get('/api/views/total')).toEqual([{ most: 2 }]);
+});
+
+test('invalid definitions are logged for a request as their problems, with no stack', async () => {
+  const project = new TestProject(files);
+  const { host, get, log } = await hosted(project);
+  await host.idle();
+  project.write({ 'pipeline.yaml': 'x: [' });
+  expect(await get('/api/views/total')).toMatchObject({ status: 500 });
+  expect(log.filter((line) => line.startsWith('views'))).toEqual([
+    expect.stringMatching(/^views error pipelines\/main\/pipeline.yaml:.*$/),
+  ]);
 });
 
 test('a function that meets a storage fault is tried again', async () => {
