@@ -1,18 +1,17 @@
 /**
  * DuckDB's client waits for a query by spinning whenever other threads have all its tasks, which takes a core from
  * the table that is being built beside it. So a DuckDB with several threads keeps them all for itself, and
- * its queries are watched from the event loop. That takes the client's bindings, which it is built on.
+ * its long queries are watched from the event loop. That takes the client's bindings, which it is built on.
  */
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { setTimeout } from 'node:timers/promises';
 import type { DuckDBConnection, DuckDBResult } from '@duckdb/node-api';
 
-/** Most statements end this soon, and a timer would make each wait longer than it ran. */
-const EAGER_MS = 1;
+const POLL_MS = 2;
 
 export interface Session {
   connection: DuckDBConnection;
-  /** Runs one statement. A streamed result is computed as it is read. */
-  execute(sql: string, result: 'whole' | 'streamed'): Promise<DuckDBResult>;
+  /** Runs one statement on DuckDB's threads alone. A short one would wait there behind the long ones. */
+  runInBackground(sql: string): Promise<DuckDBResult>;
 }
 
 export interface Instance {
@@ -33,23 +32,19 @@ export async function startInstance(threads: number, settings: Record<string, st
   const connect = async (): Promise<Session> => {
     const handle = await bindings.connect(database);
     const connection = new api.DuckDBConnection(handle);
-    const execute: Session['execute'] = async (sql, result) => {
-      if (threads === 1) return result === 'whole' ? connection.run(sql) : connection.stream(sql);
+    const runInBackground = async (sql: string): Promise<DuckDBResult> => {
+      if (threads === 1) return connection.run(sql);
       const prepared = await bindings.prepare(handle, sql);
       try {
-        const pending = (
-          result === 'whole' ? bindings.pending_prepared : bindings.pending_prepared_streaming
-        )(prepared);
-        const began = performance.now();
-        // The check reports a query that has finished as an error with no message.
+        const pending = bindings.pending_prepared(prepared);
         while (!bindings.pending_execution_is_finished(bindings.pending_execute_check_state(pending)))
-          await (performance.now() - began < EAGER_MS ? setImmediate() : setTimeout(1));
+          await setTimeout(POLL_MS);
         return await new api.DuckDBPendingResult(pending).getResult();
       } finally {
         bindings.destroy_prepare_sync(prepared);
       }
     };
-    return { connection, execute };
+    return { connection, runInBackground };
   };
   return { connect, close: () => bindings.close_sync(database) };
 }

@@ -1,5 +1,6 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import type { DuckDBResult } from '@duckdb/node-api';
 import { z } from 'zod';
 import { messageOf, StorageError } from '../../base/errors.ts';
 import { text } from '../../base/quote.ts';
@@ -26,6 +27,7 @@ interface Database {
 
 /** A connection to a private in-memory DuckDB, with capped memory and a scratch folder that goes when it closes. */
 export class DuckDb {
+  private expectsLong = false;
   private sandboxed: Promise<DuckDb> | undefined;
 
   private constructor(
@@ -122,14 +124,30 @@ export class DuckDb {
     return files.borrow(paths, (local) => this.admit(local, use));
   }
 
-  /** Runs any number of statements. One that works through many rows belongs in `all`. */
   async run(sql: string): Promise<void> {
     await this.use(({ connection }) => connection.run(sql));
   }
 
-  /** One statement's rows as JSON values: longs and decimals come as text. */
+  /** One statement's whole result. */
+  result(sql: string): Promise<DuckDBResult> {
+    return this.use(({ connection, runInBackground }) =>
+      this.expectsLong ? runInBackground(sql) : connection.run(sql),
+    );
+  }
+
+  /** Its rows as JSON values: longs and decimals come as text. */
   async all(sql: string): Promise<Record<string, unknown>[]> {
-    return this.use(async ({ execute }) => (await execute(sql, 'whole')).getRowObjectsJson());
+    return (await this.result(sql)).getRowObjectsJson();
+  }
+
+  /** For work whose results take long to compute. Waiting for them then takes no core. */
+  async inBackground<T>(work: () => Promise<T>): Promise<T> {
+    this.expectsLong = true;
+    try {
+      return await work();
+    } finally {
+      this.expectsLong = false;
+    }
   }
 
   /** Works with the client itself, and turns what it throws into Millrace's errors. */

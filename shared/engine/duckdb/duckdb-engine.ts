@@ -1,10 +1,11 @@
-import { rm } from 'node:fs/promises';
+import { rm, stat } from 'node:fs/promises';
 import type { Column, Rows } from '../../base/columns.ts';
 import { nested, text } from '../../base/quote.ts';
 import type { DataFile } from '../../delta/data-file.ts';
 import type { DiskBudget } from '../../storage/disk-budget.ts';
 import type { LocalFiles } from '../../storage/local-files.ts';
 import { type Engine, type Query, QueryError, type Relation, type WriteTarget } from '../engine.ts';
+import { bytesOf } from '../relation-parts.ts';
 import { pathsOf, withViews } from './borrow-tables.ts';
 import type { DuckDb } from './connection.ts';
 import { parquetOptions } from './parquet-options.ts';
@@ -17,6 +18,9 @@ import { castList, type NativeColumn, readableColumns, storableColumns } from '.
 import { defineViews } from './views.ts';
 import { writeFiles } from './write-files.ts';
 
+/** A query over more than this takes long. */
+const LARGE_BYTES = 2 ** 20;
+
 /**
  * The embedded engine. A query's tables become views over local files for as long as it runs.
  *
@@ -25,7 +29,8 @@ import { writeFiles } from './write-files.ts';
  * It then runs in the workspace's DuckDB, which is locked to the lake's data and this process's scratch files.
  */
 export class DuckDbEngine implements Engine {
-  private staged: string[] = [];
+  /** The size of each staged file. */
+  private readonly staged = new Map<string, number>();
 
   constructor(
     private readonly duckdb: DuckDb,
@@ -97,7 +102,7 @@ export class DuckDbEngine implements Engine {
         const id = this.duckdb.scratchPath('.parquet');
         await this.duckdb.all(`COPY (${part}) TO ${text(id)} (${parquetOptions(columns.length)})`);
         ids.push(id);
-        this.staged.push(id);
+        this.staged.set(id, (await stat(id)).size);
       }
       return { kind: 'staged', columns, ids };
     });
@@ -114,8 +119,8 @@ export class DuckDbEngine implements Engine {
   }
 
   async unstage(): Promise<void> {
-    for (const id of this.staged) await rm(id, { force: true });
-    this.staged = [];
+    for (const id of this.staged.keys()) await rm(id, { force: true });
+    this.staged.clear();
   }
 
   write(query: Query, target: WriteTarget): Promise<{ columns: Column[]; files: DataFile[] }> {
@@ -138,7 +143,13 @@ export class DuckDbEngine implements Engine {
 
   private async withTables<T>(query: Query, work: (columns: NativeColumn[]) => Promise<T>): Promise<T> {
     const columns = await this.nativeColumns(query);
-    return withViews(this.duckdb, this.files, query, () => work(columns));
+    const sizes = Object.values(query.tables ?? {}).flatMap((table) =>
+      table.kind === 'staged' ? table.ids.map((id) => this.staged.get(id) ?? 0) : bytesOf(table),
+    );
+    const isLarge = sizes.reduce((sum, size) => sum + size, 0) > LARGE_BYTES;
+    return withViews(this.duckdb, this.files, query, () =>
+      isLarge ? this.duckdb.inBackground(() => work(columns)) : work(columns),
+    );
   }
 
   private async nativeColumns(query: Query): Promise<NativeColumn[]> {

@@ -11,10 +11,8 @@ function asRows(columns: Column[], values: DuckDBValue[][]): Rows {
   return { columns, rows: values.map((row) => columns.map(({ type }, at) => toCell(row[at], type))) };
 }
 
-export function wholeResult(duckdb: DuckDb, sql: string, columns: Column[]): Promise<Rows> {
-  return duckdb.use(async ({ execute }) =>
-    asRows(columns, await (await execute(select(sql, columns), 'whole')).getRows()),
-  );
+export async function wholeResult(duckdb: DuckDb, sql: string, columns: Column[]): Promise<Rows> {
+  return asRows(columns, await (await duckdb.result(select(sql, columns))).getRows());
 }
 
 /**
@@ -28,8 +26,8 @@ export async function streamResult(
   take: (batch: Rows) => void | Promise<void>,
 ): Promise<void> {
   await duckdb.run('BEGIN');
-  await duckdb.use(async ({ execute }) => {
-    const result = await execute(select(sql, columns), 'streamed');
+  await duckdb.use(async ({ connection }) => {
+    const result = await connection.stream(select(sql, columns));
     for await (const batch of result.yieldRows()) await take(asRows(columns, batch));
   });
   const hasFailed = await duckdb.run('SELECT 1').then(

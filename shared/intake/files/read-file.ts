@@ -132,7 +132,9 @@ function bronzeSql(table: FileTable, columns: FileColumn[], constants: Record<st
 async function writeParquet(duckdb: DuckDb, table: FileTable, sql: string, parquet: string): Promise<number> {
   // To preserve order, DuckDB would hold a whole CSV file in memory. `_line` is numbered before the writer.
   const options = `${parquetOptions(table.columns.length)}, PRESERVE_ORDER false`;
-  const [written] = await duckdb.all(`COPY (${sql}) TO ${text(parquet)} (${options})`);
+  const [written] = await duckdb.inBackground(() =>
+    duckdb.all(`COPY (${sql}) TO ${text(parquet)} (${options})`),
+  );
   return Number(written?.Count);
 }
 
