@@ -97,6 +97,12 @@ test.each([
   ['SELECT shop, count(*) AS n FROM sales GROUP BY ROLLUP (shop)', undefined],
   ['SELECT shop, count(*) AS n FROM sales WHERE random() < 0.5 GROUP BY shop', undefined],
   ['SELECT shop, count(*) AS n FROM (FROM sales ORDER BY late LIMIT 9) GROUP BY shop', undefined],
+  ['SELECT shop, count(*) AS n FROM sales WHERE share > 0 GROUP BY shop', 'shop'],
+  // Values that are equal and hash apart would each give a row.
+  ['SELECT DISTINCT if(id % 2 = 0, shop, upper(shop)) COLLATE NOCASE AS shop FROM sales', undefined],
+  ['SELECT shop COLLATE NOCASE AS shop FROM sales UNION SELECT upper(shop) FROM sales', undefined],
+  ['SELECT DISTINCT shop COLLATE NOCASE AS shop, late FROM sales', 'late'],
+  ['SELECT CAST(x AS STRING) AS x FROM (SELECT DISTINCT (share - 0.5) * 0 AS x FROM sales)', undefined],
 ])('%s is sliced by %s', async (sql, column) => {
   const query = { sql, tables: { sales } };
   const slices = await inPlace.slicesOf(query, 3);

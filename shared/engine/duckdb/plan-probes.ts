@@ -3,11 +3,13 @@ import type { Column } from '../../base/columns.ts';
 import { name, text } from '../../base/quote.ts';
 import type { Query } from '../engine.ts';
 import type { DuckDb } from './connection.ts';
+import { descendants } from './syntax-tree.ts';
 import { defineProbeViews, unreadMark } from './views.ts';
 
 interface Operator {
   type: string;
   children: Operator[];
+  expressions?: unknown[];
 }
 
 /** The optimized plan as JSON, or nothing where DuckDB cannot write it out. */
@@ -62,17 +64,45 @@ export async function dividingColumn(
       sandbox,
       `FROM (${query.sql}) WHERE ${hashBetween(column, MARK, HASHES / 2n)}`,
     );
-    const filters = plan ? filtersIn((JSON.parse(plan) as { plans: [Operator] }).plans[0], false) : [];
-    if (filters.some(({ isGrouped }) => isGrouped) && filters.every(({ isOnTable }) => isOnTable))
-      return column;
+    if (!plan) continue;
+    const filters = filtersIn((JSON.parse(plan) as { plans: [Operator] }).plans[0], false);
+    const loose = looseTypes(plan);
+    const isExact = ({ isOnTable, types }: Filter): boolean =>
+      isOnTable && !types.some((type) => loose.includes(type));
+    if (filters.some(({ isGrouped }) => isGrouped) && filters.every(isExact)) return column;
   }
   return undefined;
 }
 
-function filtersIn(operator: Operator, isGrouped: boolean): { isGrouped: boolean; isOnTable: boolean }[] {
+/**
+ * The types in which two values can be equal and yet be told apart: -0.0 and 0.0, a month and 30 days, and
+ * "a" and "A" under a collation. DuckDB moves a condition on them past a grouping too, which splits a group.
+ */
+function looseTypes(plan: string): string[] {
+  return ['DOUBLE', 'FLOAT', 'INTERVAL', ...(/"collation":"[^"]/.test(plan) ? ['VARCHAR'] : [])];
+}
+
+/** A place to which the marked condition has moved, and the types of the values that it depends on there. */
+interface Filter {
+  isGrouped: boolean;
+  isOnTable: boolean;
+  types: string[];
+}
+
+const isMarked = (part: unknown): boolean => JSON.stringify(part).includes(String(MARK));
+
+function typesIn(expressions: unknown): string[] {
+  return [...descendants(expressions)].flatMap(({ expression_class: kind, return_type: type }) =>
+    type && kind !== 'BOUND_CONSTANT' ? (type as { id: string }).id : [],
+  );
+}
+
+function filtersIn(operator: Operator, isGrouped: boolean): Filter[] {
   const { children, ...own } = operator;
   return [
-    ...(JSON.stringify(own).includes(String(MARK)) ? [{ isGrouped, isOnTable: isScan(operator) }] : []),
+    ...(isMarked(own)
+      ? [{ isGrouped, isOnTable: isScan(operator), types: typesIn(own.expressions?.filter(isMarked) ?? own) }]
+      : []),
     ...children.flatMap((child) => filtersIn(child, isGrouped || holdsRows.test(own.type))),
   ];
 }
