@@ -26,7 +26,7 @@ export default function verify(
 }
 
 function printProblem({ table, message, samples }: Finding): void {
-  print(`${table}: ${message}.`);
+  print(`${table}: ${message.replace(/\.$/, '')}.`);
   const rows = Object.entries(samples ?? {}).flatMap(([side, some]) => some.map((row) => ({ side, row })));
   if (!rows[0]) return;
   const headings = ['only in', ...Object.keys(rows[0].row)].map((title) => ({ title }));

@@ -69,6 +69,9 @@ function withPacked<T>(
   use: (packed: Map<string, PackedTable>) => Promise<T>,
 ): Promise<T> {
   if (!disk || !borrowDerived) throw new Error('Files that are read in place need no packing.');
+  // A name with no layer is one that Millrace gave to rows of its own, and would tell the user nothing.
+  const named = [...large.keys()].filter((table) => table.includes('.'));
+  const ofTables = named.length > 0 ? ` of ${named.join(' and ')}` : '';
   let packedBytes = 0;
   const pack = (relation: Files, read: Column[], path: string): DerivedFile => ({
     path,
@@ -80,7 +83,7 @@ function withPacked<T>(
       packedBytes += (await stat(copy)).size;
       if (packedBytes <= disk.totalBytes) return;
       throw new TooLargeError(
-        `The work does not fit this machine: even compressed, the columns that it reads of ${[...large.keys()].join(' and ')} ` +
+        `The work does not fit this machine: even compressed, the columns that it reads${ofTables} ` +
           `exceed ${diskAllowance(disk)}. Use a machine with more disk and raise MILLRACE_SCRATCH_MB, or use Spark.`,
       );
     },
