@@ -36,3 +36,13 @@ export async function eachSettled<T>(
   const results = await Promise.allSettled(items.map((item) => inTurn(() => attempt(item))));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
+
+/** Starts each task when the one before it has ended, well or badly. */
+export function oneAtATime(): <T>(task: () => Promise<T>) => Promise<T> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (task) => {
+    const result = last.then(task);
+    last = result.catch(() => {});
+    return result;
+  };
+}

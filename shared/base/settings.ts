@@ -38,11 +38,16 @@ export const resourceSettings = z.object({
 });
 
 /**
- * How many tables are worked on at once. Each needs a core, and so much room that sharing it seldom makes
- * work fail. Each also holds one of Node's four worker threads, of which storage needs one.
+ * How many tables are worked on at once. Each needs so much room that sharing it seldom makes work fail, and
+ * may hold one of Node's four worker threads, of which storage needs one. Two cores have time for three, since
+ * a small table is mostly waited for.
  */
 export function workerCount(env: Environment): number {
   const { MILLRACE_THREADS, MILLRACE_MEMORY_MB, MILLRACE_SCRATCH_MB } = readSettings(resourceSettings, env);
-  const fitting = Math.min(3, MILLRACE_THREADS, MILLRACE_MEMORY_MB / 2000, MILLRACE_SCRATCH_MB / 5000);
+  const fitting = Math.min(
+    MILLRACE_THREADS > 1 ? 3 : 1,
+    MILLRACE_MEMORY_MB / 2000,
+    MILLRACE_SCRATCH_MB / 5000,
+  );
   return Math.max(1, Math.floor(fitting));
 }

@@ -6,6 +6,8 @@ export interface Task {
   name: string;
   /** The tasks that must end first. Each is earlier in the list; any other name is ignored. */
   after: string[];
+  /** About how much it reads. */
+  bytes?: number | undefined;
   work(worker: Workspace): AsyncIterable<TableOutcome>;
 }
 
@@ -16,7 +18,7 @@ export interface Task {
 export async function* runOnWorkers(workers: Workspace[], tasks: Task[]): AsyncGenerator<TableOutcome> {
   const outcomes = new Map(tasks.map((task): [Task, TableOutcome[]] => [task, []]));
   const unfinished = new Set(tasks.map(({ name }) => name));
-  const [waiting, free] = [new Set(tasks), [...workers]];
+  const [waiting, free] = [new Set(workers.length > 1 ? longestFirst(tasks) : tasks), [...workers]];
   const running = new Set<Promise<void>>();
   const errors: unknown[] = [];
 
@@ -43,4 +45,14 @@ export async function* runOnWorkers(workers: Workspace[], tasks: Task[]): AsyncG
 
   yield* [...outcomes.values()].flat();
   if (errors.length > 0) throw errors[0];
+}
+
+/** The tasks that lead to the most work come first, so that the small ones can be done beside it. */
+function longestFirst(tasks: Task[]): Task[] {
+  const ahead = new Map<Task, number>();
+  for (const task of tasks.toReversed()) {
+    const later = [...ahead].flatMap(([{ after }, bytes]) => (after.includes(task.name) ? bytes : []));
+    ahead.set(task, (task.bytes ?? 0) + Math.max(0, ...later));
+  }
+  return tasks.toSorted((a, b) => (ahead.get(b) ?? 0) - (ahead.get(a) ?? 0));
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { workerCount } from '../../shared/base/settings.ts';
+import { runOnWorkers } from '../../shared/steps/workers.ts';
 import { source, TestProject } from '../support/project.ts';
 import { failingAt, storeWith } from '../support/stores.ts';
 
@@ -60,4 +61,22 @@ test("a function's disk is never shared between tables", () => {
   expect(workerCount({ ...roomy, MILLRACE_SCRATCH_MB: '400' })).toBe(1);
   expect(workerCount({ ...roomy, MILLRACE_MEMORY_MB: '1024' })).toBe(1);
   expect(workerCount({ MILLRACE_THREADS: '64', MILLRACE_MEMORY_MB: '64000' })).toBe(3);
+});
+
+test('what leads to the most work starts first, and outcomes keep their order', async () => {
+  const started = [];
+  const task = (name, bytes, after = []) => ({
+    name,
+    bytes,
+    after,
+    async *work() {
+      started.push(name);
+      yield { table: name };
+    },
+  });
+  const tasks = [task('tiny', 1), task('middling', 50), task('lookup', 2), task('facts', 900, ['lookup'])];
+  const reported = [];
+  for await (const { table } of runOnWorkers([{}, {}], tasks)) reported.push(table);
+  expect(started.slice(0, 2)).toEqual(['lookup', 'middling']);
+  expect(reported).toEqual(['tiny', 'middling', 'lookup', 'facts']);
 });

@@ -35,6 +35,7 @@ export async function* ingest(context: RunContext): AsyncGenerator<TableOutcome>
     feeds.map((feed) => ({
       name: feed.name,
       after: [],
+      bytes: surveys.get(feed)?.files.reduce((sum, { state, size }) => sum + (state === 'new' ? size : 0), 0),
       work: (workspace) => ingestFeed({ ...context, workspace }, feed, surveys.get(feed)),
     })),
   );

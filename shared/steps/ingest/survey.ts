@@ -29,18 +29,17 @@ export async function surveyFeed(lake: Lake, feed: Feed): Promise<Survey> {
 }
 
 /**
- * In a storage account, surveys the sources all at once. It leaves out one that fails, which then meets its
+ * In a storage account, or where their sizes decide which worker starts first, surveys the sources all at once. It leaves out one that fails, which then meets its
  * fault in its own turn, and one that was renamed, whose bronze may first have to be taken over. Where these
  * are all of the project's sources, one listing of landing serves them all.
  */
-export async function surveyTogether(
-  { lake, project }: Workspace,
-  feeds: Feed[],
-): Promise<Map<Feed, Survey>> {
-  const wanted = lake.isRemote ? feeds.filter(({ formerNames }) => formerNames.length === 0) : [];
+export async function surveyTogether(workspace: Workspace, feeds: Feed[]): Promise<Map<Feed, Survey>> {
+  const { lake, project } = workspace;
+  const isWorthIt = lake.isRemote || workspace.workers().length > 1;
+  const wanted = isWorthIt ? feeds.filter(({ formerNames }) => formerNames.length === 0) : [];
   const loaded = new Map<Feed, Omit<Survey, 'files'>>();
   await eachSettled(wanted, async (feed) => loaded.set(feed, await readLoaded(lake, feed)));
-  const isAll = wanted.length > 1 && wanted.length === allFeeds(project).length;
+  const isAll = lake.isRemote && wanted.length > 1 && wanted.length === allFeeds(project).length;
   const landing = isAll ? await lake.store.list(LANDING) : undefined;
   const surveys = new Map<Feed, Survey>();
   await eachSettled([...loaded], async ([feed, known]) =>

@@ -61,6 +61,13 @@ export class Inputs {
     return (pin && pinnedInMemory(this.lake, table, pin)) ?? this.snapshot(table);
   }
 
+  /** The size of a table that the run has already met, or else 0. It fixes no version and makes no request. */
+  knownBytes(table: string): number {
+    const pin = this.run.pins[table];
+    const files = (pin && pinnedInMemory(this.lake, table, pin)?.files) ?? [];
+    return files.reduce((sum, { size }) => sum + size, 0);
+  }
+
   async relation(table: string, version?: number): Promise<Relation> {
     const draft = this.drafts.get(table);
     if (draft) return relationOf(table, draft);

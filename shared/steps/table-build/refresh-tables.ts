@@ -18,6 +18,7 @@ export async function* refreshTables(runContext: RunContext, step: Step): AsyncG
       (node): Task => ({
         name: node.table,
         after: inputsOf(node).flatMap((table) => context.graph.owners.get(table)?.table ?? []),
+        bytes: inputsOf(node).reduce((sum, table) => sum + context.inputs.knownBytes(table), 0),
         async *work(workspace) {
           yield* await refreshTable({ ...context, workspace }, node);
         },

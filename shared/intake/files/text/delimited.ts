@@ -1,3 +1,4 @@
+import { oneAtATime } from '../../../base/concurrency.ts';
 import { type ByteSource, chunksOf, firstBytes, sizeOf, writeChunks } from '../bytes.ts';
 import { filledWidth, isRule } from '../cells.ts';
 import { csvRelation } from '../csv-relation.ts';
@@ -73,12 +74,15 @@ export async function readDelimited(file: Utf8File<ByteSource>, context: ReadCon
   };
 }
 
+/** Scans share one thread. Taken in turn, the first ends sooner, and DuckDB reads its file during the next. */
+const inTurn = oneAtATime();
+
 /** DuckDB reads a clean file in place, and any other from a repaired copy. */
 async function readWhole(file: Utf8File, layout: Layout, context: ReadContext): Promise<RepairedRows> {
   const { rowsBefore } = layout;
-  let repair = new Repair(layout, context);
-  const clean = await isClean(file, layout, repair);
-  if (!clean) repair = new Repair(layout, context);
+  const scanned = new Repair(layout, context);
+  const clean = await inTurn(() => isClean(file, layout, scanned));
+  const repair = clean ? scanned : new Repair(layout, context);
   const path = clean ? file.path : await writeChunks(context.scratch(), repaired(file, layout, repair));
   const { cells } = repair;
   const relation = csvRelation({
