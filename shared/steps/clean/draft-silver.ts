@@ -5,7 +5,7 @@ import type { DataFile } from '../../delta/data-file.ts';
 import { tableRoot } from '../../lake/lake.ts';
 import { type Delivery, filesOfDeliveries } from '../../lake/ledger.ts';
 import { quarantineColumns, silverColumns } from '../../lake/platform-columns.ts';
-import { relationOf, stateOf } from '../../lake/table-state.ts';
+import { relationOf, rowCount, stateOf } from '../../lake/table-state.ts';
 import { repeatedHourWarnings } from '../../quality/dst-warnings.ts';
 import { validateRowsSql } from '../../quality/validate-rows.ts';
 import type { WorkContext } from '../context.ts';
@@ -13,6 +13,7 @@ import { requireColumnsOfFields, requireValuesOfFields } from '../renames/emptie
 import type { Draft } from '../table-build/draft.ts';
 import type { Plan } from '../table-build/staleness.ts';
 import { batchConditions } from './batches.ts';
+import { writeDirectRows } from './direct-rows.ts';
 import { type JudgedRows, judgeRows } from './judge-rows.ts';
 import { type ReprocessScope, reprocessScope } from './reprocess-scope.ts';
 import { type SourceInputs, sourceInputs } from './source-inputs.ts';
@@ -61,6 +62,7 @@ async function draftInScope(
       deliveries.map((each) => (each.number > through ? each : { ...each, rows: 0 })),
       source.fields.length,
     ),
+    writeDirect: scope.rows === 'all' ? (rows) => writeDirectRows(context, node.table, now, rows) : undefined,
   });
   const draft = await workIn(context, node, plan, now, scope, rows).finally(rows.discard);
   return (
@@ -91,7 +93,7 @@ async function workIn(
   plan: Plan,
   now: SourceInputs,
   reprocessed: ReprocessScope,
-  { judged, parts }: JudgedRows,
+  { judged, parts, direct }: JudgedRows,
 ): Promise<Draft | undefined> {
   const { engine } = context;
   const { bronze, revision, loaded, source } = now;
@@ -138,7 +140,7 @@ async function workIn(
     through,
     stored: base?.files ?? [],
   });
-  const contents = { columns: silverColumns(source), partitionBy: [], files };
+  const contents = { columns: silverColumns(source), partitionBy: [], files: [...direct, ...files] };
   if (scope === 'all') await requireValuesOfFields(context, node, plan, contents);
   return {
     contents,
@@ -149,6 +151,6 @@ async function workIn(
       quarantine: 'took in the new rows and judged the quarantined ones again',
       new: 'took in the new rows',
     }[scope],
-    measures: { rowsIn, quarantined, rounded, warnings },
+    measures: { rowsIn: rowsIn + rowCount(direct), quarantined, rounded, warnings },
   };
 }

@@ -6,6 +6,7 @@ import { tableRoot } from '../../lake/lake.ts';
 import { discard, relationOf, rowCount } from '../../lake/table-state.ts';
 import type { WorkContext } from '../context.ts';
 import { mostRowsAtOnce } from './batches.ts';
+import type { DirectRows } from './direct-rows.ts';
 
 /** Files with bronze's columns: bronze's own that hold new rows, and quarantine's that are checked again. */
 export interface TextFiles {
@@ -16,6 +17,8 @@ export interface TextFiles {
 /** Rows of text, typed and validated. */
 export interface JudgedRows {
   judged: Relation;
+  /** Files of silver with the good rows that went straight there. `judged` has the others. */
+  direct: DataFile[];
   /** The same rows as `judged`, part by part, each beside its text. A part with no rejected row may be left out. */
   parts: Record<string, Relation>[];
   discard(): Promise<void>;
@@ -23,10 +26,11 @@ export interface JudgedRows {
 
 interface Judging {
   /** The tables of text over some of the files. */
-  textOf(files: TextFiles): Record<string, Relation>;
+  textOf(files: TextFiles): { new_rows: Relation; retried: Relation };
   validate(text: Record<string, Relation>): Promise<Query>;
   /** Conditions that bound the rows in memory, if all files are read by one query. */
   slices: string[];
+  writeDirect: ((rows: { text: Relation; slices: string[] }) => Promise<DirectRows | undefined>) | undefined;
 }
 
 /**
@@ -37,14 +41,16 @@ export async function judgeRows(
   { engine, lake }: WorkContext,
   node: SourceNode,
   files: TextFiles,
-  { textOf, validate, slices }: Judging,
+  { textOf, validate, slices, writeDirect }: Judging,
 ): Promise<JudgedRows> {
   const { disk } = engine;
   const all = [...files.fresh, ...files.retried];
   if (!disk || all.reduce((sum, { size }) => sum + size, 0) <= disk.inputBytes) {
-    const text = textOf(files);
+    const whole = textOf(files);
+    const direct = await writeDirect?.({ text: whole.new_rows, slices });
+    const text = { ...whole, ...(direct && { new_rows: direct.rest }) };
     const judged = await engine.stage(await validate(text), slices);
-    return { judged, parts: [{ ...text, judged }], discard: async () => {} };
+    return { judged, direct: direct?.files ?? [], parts: [{ ...text, judged }], discard: async () => {} };
   }
 
   const columns = await engine.describe(await validate(textOf({ fresh: [], retried: [] })));
@@ -74,5 +80,10 @@ export async function judgeRows(
     await discardWritten();
     throw error;
   }
-  return { judged: relationOf(node.table, { columns, files: written }), parts, discard: discardWritten };
+  return {
+    judged: relationOf(node.table, { columns, files: written }),
+    direct: [],
+    parts,
+    discard: discardWritten,
+  };
 }
