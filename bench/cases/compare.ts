@@ -39,8 +39,8 @@ export async function compare({ work, rows, repeat, against }: Options): Promise
 
   const full = sayRuns('Millrace, full run', runs.full);
   sayRatio('nothing new / full run', sayRuns('Millrace, nothing new', runs.idle) / full, { most: 0.1 });
-  if (runs.floor.length > 0) sayRatio('Millrace / floor', full / sayRuns('floor', runs.floor), { most: 1.7 });
-  if (runs.dbt.length > 0) sayRatio('dbt / Millrace', sayRuns('dbt-duckdb', runs.dbt) / full, { least: 1.3 });
+  if (runs.floor.length > 0) sayRatio('Millrace / floor', full / sayRuns('floor', runs.floor), { most: 1.5 });
+  if (runs.dbt.length > 0) sayRatio('dbt / Millrace', sayRuns('dbt-duckdb', runs.dbt) / full, { least: 2 });
   if (runs.spark.length > 0) {
     sayRatio('PySpark / Millrace', sayRuns('PySpark', runs.spark) / full, { least: 5 });
     const started = median(runs.spark.map(({ workSeconds }) => workSeconds ?? NaN));
