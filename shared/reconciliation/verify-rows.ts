@@ -6,6 +6,7 @@ import type { Pipeline } from '../catalog/project.ts';
 import { AUDIT_TABLE, isView } from '../catalog/table-name.ts';
 import type { TableNode } from '../compiler/graph.ts';
 import type { Snapshot } from '../delta/table.ts';
+import { TooLargeError } from '../engine/engine.ts';
 import { companionOf } from '../lake/companion.ts';
 import { pinnedIfKept } from '../lake/pinned.ts';
 import { currentRelease } from '../lake/releases.ts';
@@ -70,6 +71,8 @@ class Recomputation {
     } catch (error) {
       const damaged = [table, ...node.rows.tables].find((each) => this.unreadable.has(each));
       if (damaged) this.notes.push({ table, message: `not compared, because ${damaged} is damaged` });
+      else if (error instanceof TooLargeError)
+        this.notes.push({ table, message: `not compared. ${error.message.replace(/\.$/, '')}` });
       else if (isPermanent(error))
         this.problems.push({ table, message: `it cannot be recomputed: ${messageOf(error)}` });
       else throw error;

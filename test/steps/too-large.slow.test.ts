@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { verify } from '../../shared/reconciliation/verify.ts';
 import { batchConditions } from '../../shared/steps/clean/batches.ts';
 import { source, TestProject } from '../support/project.ts';
 
@@ -75,5 +76,24 @@ test('a job with no partitions that does not fit at once is computed a share of 
   expect((await project.mustRun()).of('gold.counts').message).toMatch(/in \d+ slices/);
   expect(await project.lines('SELECT n, count(*), count(part) FROM gold.counts GROUP BY n')).toEqual([
     '10000|100|99',
+  ]);
+});
+
+test('verify notes a table that this machine cannot recompute, and calls it no problem', async () => {
+  const env = { MILLRACE_MEMORY_MB: '900', MILLRACE_SCRATCH_MB: '1', MILLRACE_THREADS: '1' };
+  const project = new TestProject(
+    {
+      'sources/seeds.yaml': source('seeds', 'id:integer'),
+      'gold/middle.sql': `SELECT length(string_agg(repeat('x', 100) || id, '' ORDER BY i)) AS n FROM silver.seeds CROSS JOIN range(500000) AS t(i)`,
+    },
+    { env },
+  );
+  await project.drop('seeds', '1.csv', 'id\n1\n');
+  await project.mustRun();
+  env.MILLRACE_MEMORY_MB = '40';
+  const { problems, notes } = await project.use((workspace) => verify(workspace));
+  expect(problems).toEqual([]);
+  expect(notes).toEqual([
+    { table: 'gold.middle', message: expect.stringMatching(/^not compared.*does not fit/) },
   ]);
 });

@@ -20,7 +20,19 @@ const clockFunctions = [
   'today',
   'transaction_timestamp',
 ];
-const chanceFunctions = ['random', 'uuid', 'uuidv4', 'uuidv7', 'gen_random_uuid', 'reservoir_quantile'];
+const chanceFunctions = [
+  'random',
+  'uuid',
+  'uuidv4',
+  'uuidv7',
+  'gen_random_uuid',
+  'reservoir_quantile',
+  'txid_current',
+  'current_transaction_id',
+  'current_connection_id',
+  'current_query_id',
+  'current_query',
+];
 /** any_value() is left out: it is how one says that the rows agree. */
 const orderedAggregates = ['string_agg', 'group_concat', 'listagg', 'list', 'array_agg', 'first', 'last'];
 const orderedWindows = ['row_number', 'ntile', 'lag', 'lead', 'first_value', 'last_value', 'nth_value'];
