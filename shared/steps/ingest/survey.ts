@@ -29,9 +29,10 @@ export async function surveyFeed(lake: Lake, feed: Feed): Promise<Survey> {
 }
 
 /**
- * In a storage account, or where their sizes decide which worker starts first, surveys the sources all at once. It leaves out one that fails, which then meets its
- * fault in its own turn, and one that was renamed, whose bronze may first have to be taken over. Where these
- * are all of the project's sources, one listing of landing serves them all.
+ * Surveys the sources all at once, where that saves waiting for storage or tells the workers which is largest.
+ * It leaves out one that fails, which then meets its fault in its own turn, and one that was renamed, whose
+ * bronze may first have to be taken over. Where these are all of the project's sources, one listing of a
+ * storage account's landing serves them all.
  */
 export async function surveyTogether(workspace: Workspace, feeds: Feed[]): Promise<Map<Feed, Survey>> {
   const { lake, project } = workspace;
