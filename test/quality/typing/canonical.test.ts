@@ -36,6 +36,16 @@ test('a column is canonical exactly when no cell is otherwise, and a cast then r
     quotesAll: fc.boolean(),
     hasGap: fc.boolean(),
   });
+  // Every other spelling is tried, bare and in quotes.
+  const examples = [0, 1, 2, 3, 4, 5].flatMap((at) =>
+    [false, true].map((quotesAll) => {
+      const columns = Object.values(samples).map(({ canonical, other }) => ({
+        usual: canonical,
+        odd: [70, other[at % other.length]],
+      }));
+      return [{ columns, quotesAll, newline: '\n', hasGap: false }];
+    }),
+  );
   await fc.assert(
     fc.asyncProperty(file, async ({ columns, newline, quotesAll, hasGap }) => {
       const quoted = (cell) => (quotesAll || /[",\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
@@ -61,7 +71,7 @@ test('a column is canonical exactly when no cell is otherwise, and a cast then r
         expect(await readCells(cells, { type, canonicalAs })).toEqual(await readCells(cells, { type }));
       }
     }),
-    { seed: 5, numRuns: 12 },
+    { seed: 5, numRuns: examples.length + 10, examples },
   );
 });
 
