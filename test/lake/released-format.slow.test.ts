@@ -19,11 +19,11 @@ async function releasedLake(format: string) {
 }
 const formatOf = async ({ store }: TestProject) => decodeJson((await store.get('control/format.json')).bytes);
 
-test.each(['format-1'])('a lake of %s opens whole, and takes more files', async (format) => {
-  const project = await releasedLake(format);
+test.each([1, 2])('a lake of format %i opens whole, and takes more files', async (format) => {
+  const project = await releasedLake(`format-${format}`);
   expect(await project.lines('FROM views.total')).toEqual(['11']);
   expect(await project.lines('SELECT id FROM quarantine.sales')).toEqual(['3']);
-  expect(await formatOf(project), 'reading leaves the format alone').toEqual({ format: 1 });
+  expect(await formatOf(project), 'reading leaves the format alone').toEqual({ format });
 
   for (const drop of later) await project.drop(...drop);
   await project.mustRun();
@@ -31,8 +31,8 @@ test.each(['format-1'])('a lake of %s opens whole, and takes more files', async 
   expect(await formatOf(project)).toEqual({ format: 2 });
 });
 
-test('the upgrade rebuilds nothing, and adds no row to a table that accumulates', async () => {
-  const project = await releasedLake('format-1');
+test.each([1, 2])('a lake of format %i is not rebuilt, and no table accumulates a row', async (format) => {
+  const project = await releasedLake(`format-${format}`);
   expect((await project.mustRun()).written).toEqual([]);
   await project.drop('prices', '2.csv', 'sku,price\nP,2\n');
   expect((await project.mustRun()).written).toEqual(['bronze.prices', 'silver.prices', 'release']);
