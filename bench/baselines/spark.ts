@@ -11,6 +11,8 @@ import { checkedPipeline, type Table } from './tables.ts';
 /** Spark divides decimals exactly, so Millrace's two functions have plain equivalents. */
 function inSparkSql({ sql, ...rest }: Table): Table {
   const plain = sql
+    // An expanded macro has a quoted alias, which Spark would take for text.
+    .replace(/\bAS "(\w+)"/g, 'AS $1')
     .replace(/month_start\(([\w.]+)\)/g, "trunc($1, 'MM')")
     .replace(/divide\((.+?), ([\w.]+), (\d)\)/g, 'round(try_divide($1, $2), $3)')
     // A sort of the whole table costs Spark a sampling pass and a shuffle, which its users would spare it.
